@@ -311,6 +311,7 @@ typedef struct tgc_slab {
 
   /* These mean something only in the first slab of a group. */
   bool noted;            /* some of its records may not be zero */
+  bool young;            /* it has been allocated from since it was swept */
   uint32_t inverse;      /* 2^32 / cell_size, rounded up; 0 for a lone cell */
   struct tgc_slab *next; /* in the pool, or in its size class */
   size_t cell_size;
@@ -533,6 +534,7 @@ static size_t tgc_heap_cost(size_t cell_size) {
 
 static void tgc_charge(tgc_t *gc, tgc_slab_t *slab, size_t cells) {
   size_t cost = cells * tgc_heap_cost(slab->cell_size);
+  slab->young = true;
   slab->used += (uint16_t)cells;
   gc->bytes += cost;
   gc->allocated += cost;
@@ -609,6 +611,16 @@ static unsigned char *tgc_tag(tgc_block_t *block) {
 static tgc_slab_t *tgc_slab_at(const tgc_t *gc, uintptr_t address) {
   tgc_segment_t *segment = tgc_directory_get(gc, (void *)address);
   return segment ? segment->slabs[address / TGC_SLAB % TGC_SLABS].head : NULL;
+}
+
+/* If this is 0, the address is not in a young group. */
+static unsigned char *tgc_young_at(unsigned char *table, uintptr_t address) {
+  return &table[address / TGC_SLAB % TGC_PAGE];
+}
+
+/* Whether the collection under way takes all of a group's blocks to be live. */
+static bool tgc_is_spared(const tgc_t *gc, const tgc_slab_t *slab) {
+  return gc->young && !slab->young;
 }
 
 static uint16_t *tgc_wide_slack(tgc_block_t *block) {
@@ -816,9 +828,13 @@ static void tgc_heap_set_mark(tgc_block_t *block, bool marked) {
 
 static void tgc_heap_clear_marks(tgc_t *gc) {
   tgc_close_runs(gc); /* or their pointers would be taken for roots */
-  for (tgc_slab_t *slab = NULL; (slab = tgc_next_group(gc, slab));)
+  for (tgc_slab_t *slab = NULL; (slab = tgc_next_group(gc, slab));) {
+    if (tgc_is_spared(gc, slab)) continue;
     for (size_t i = 0, cells = slab->cells; i < cells; i += 8)
       tgc_mask_tags(slab->tags + i, ~TGC_EIGHT(TGC_TAG_MARKED));
+    for (size_t i = 0; gc->young && i < slab->cell_size; i += TGC_SLAB)
+      *tgc_young_at(gc->young, (uintptr_t)slab->memory + i) = true;
+  }
 }
 
 /* For a slab whose dead cells need nothing but their tags cleared. */
@@ -890,6 +906,32 @@ static void tgc_heap_each_noted(tgc_t *gc, tgc_visitor_t *visit) {
     if (slab->noted) tgc_visit_group(gc, slab, visit);
 }
 
+/* Returns the end of the stretch of cells, from first, that need scanning. */
+static size_t tgc_stretch_end(const tgc_slab_t *slab, size_t first) {
+  enum { MASK = TGC_TAG_USED | TGC_TAG_LEAF };
+  size_t end = first;
+  for (; end + 8 <= slab->cells; end += 8) {
+    uint64_t eight = tgc_load_tags(slab->tags + end) & TGC_EIGHT(MASK);
+    if (eight != TGC_EIGHT(TGC_TAG_USED)) break;
+  }
+  while (end < slab->cells && (slab->tags[end] & MASK) == TGC_TAG_USED) end++;
+  return end;
+}
+
+/* Visits the memory of every spared block that is not a leaf. */
+static void tgc_heap_each_spared(tgc_t *gc,
+                                 void (*visit)(tgc_t *, uintptr_t, uintptr_t)) {
+  for (tgc_slab_t *slab = NULL; (slab = tgc_next_group(gc, slab));) {
+    if (!tgc_is_spared(gc, slab)) continue;
+    uintptr_t base = (uintptr_t)slab->memory, size = slab->cell_size;
+    for (size_t i = 0; i < slab->cells; i++) {
+      size_t first = i;
+      i = tgc_stretch_end(slab, first);
+      if (i > first) visit(gc, base + first * size, base + i * size);
+    }
+  }
+}
+
 static void tgc_sweep_block(tgc_t *gc, tgc_block_t *block) {
   if (!tgc_heap_is_marked(block)) tgc_forget(gc, block);
 }
@@ -897,11 +939,16 @@ static void tgc_sweep_block(tgc_t *gc, tgc_block_t *block) {
 /* Releases every white block. */
 static void tgc_sweep(tgc_t *gc) {
   tgc_close_runs(gc);
-  for (tgc_slab_t *slab = NULL; (slab = tgc_next_group(gc, slab));)
+  for (tgc_slab_t *slab = NULL; (slab = tgc_next_group(gc, slab));) {
+    if (tgc_is_spared(gc, slab)) continue;
     if (slab->noted || gc->red_zone)
       tgc_visit_group(gc, slab, tgc_sweep_block);
     else
       tgc_sweep_tags(gc, slab);
+    if (slab->young)
+      gc->promoted += slab->used * tgc_heap_cost(slab->cell_size);
+    slab->young = false;
+  }
   tgc_tidy(gc);
 }
 
@@ -1155,6 +1202,14 @@ static void tgc_shade_if_root(tgc_t *gc, tgc_block_t *block) {
   if (block->flags & TGC_ROOT) tgc_shade(gc, block);
 }
 
+/* Treats old blocks as roots, for the sake of the young ones they point to. */
+static void tgc_scan_old(tgc_t *gc, uintptr_t low, uintptr_t high) {
+  unsigned char *table = gc->young;
+  for (uintptr_t at = low; at + sizeof(void *) <= high; at += TGC_ALIGNMENT)
+    if (*tgc_young_at(table, (uintptr_t)tgc_peek(at)))
+      tgc_scan(gc, at, at + sizeof(void *));
+}
+
 /* Leaves every reachable block black and the rest white. */
 static void tgc_mark(tgc_t *gc) {
   /* Never inlined, so that the scan takes in the whole of this frame. */
@@ -1164,6 +1219,7 @@ static void tgc_mark(tgc_t *gc) {
   tgc_heap_each_noted(gc, tgc_shade_if_root);
   if (!gc->skip_statics) tgc_scan_statics(gc);
   scan_stack(gc);
+  if (gc->young) tgc_heap_each_spared(gc, tgc_scan_old);
   tgc_blacken(gc);
   while (gc->overflowed) {
     gc->overflowed = false;
@@ -1176,12 +1232,23 @@ static void tgc_mark(tgc_t *gc) {
 enum { TGC_MIN_BUDGET = 1 << 20 };
 
 /* Waiting for about as much to be allocated as was scanned last time keeps the
- * work of marking in proportion to the work of allocating. Nor is there any
- * point in collecting before most of the idle slabs have been used. */
+ * work of marking in proportion to the work of allocating. */
+static void tgc_plan(tgc_t *gc) {
+  if (gc->young) {
+    gc->promoted += gc->allowance / 16;
+  } else {
+    gc->survived = gc->bytes;
+    gc->budget = (gc->scanned + gc->traced) / 8 * 7 + gc->survived / 8;
+    gc->allowance = gc->traced > TGC_MIN_BUDGET ? gc->traced / 2 : 0;
+    gc->idle = tgc_heap_idle(gc);
+  }
+  gc->allocated = gc->bytes > gc->survived ? gc->bytes - gc->survived : 0;
+}
+
+/* There is no point in collecting before most idle slabs have been used. */
 static bool tgc_is_due(const tgc_t *gc) {
   if (TGC_STRESS) return true;
-  size_t budget = (gc->scanned + gc->traced) / 8 * 7 + gc->survived / 8;
-  return gc->allocated >= budget && gc->allocated >= TGC_MIN_BUDGET &&
+  return gc->allocated >= gc->budget && gc->allocated >= TGC_MIN_BUDGET &&
          gc->allocated >= gc->idle / 4 * 3;
 }
 
@@ -1232,11 +1299,20 @@ void tgc_run(tgc_t *gc) {
   if (!try_to_mark(gc)) return;
   gc->collecting = true;
   while (tgc_destroy_dying(gc)) continue;
+  if (!gc->young) gc->promoted = 0;
   tgc_sweep(gc);
-  gc->survived = gc->bytes;
-  gc->idle = tgc_heap_idle(gc);
-  gc->allocated = 0;
+  tgc_plan(gc);
   gc->collecting = false;
+}
+
+/* Collects, and only the young slabs if that looks likely to do. */
+static void tgc_run_when_due(tgc_t *gc) {
+  if (gc->paused || gc->collecting || !tgc_is_due(gc)) return;
+  if (gc->promoted < gc->allowance && !TGC_STRESS)
+    gc->young = tgc_system_alloc(TGC_PAGE, 0, TGC_PAGE);
+  tgc_run(gc);
+  if (gc->young) tgc_system_free(gc->young, TGC_PAGE);
+  gc->young = NULL;
 }
 
 void tgc_pause(tgc_t *gc) {
@@ -1280,7 +1356,7 @@ void tgc_stop(tgc_t *gc) {
 static TGC_RARE void *tgc_alloc_slowly(tgc_t *gc, size_t size, int leaf) {
   void *ptr = NULL;
   if (size <= PTRDIFF_MAX) {
-    if (!gc->paused && tgc_is_due(gc)) tgc_run(gc);
+    tgc_run_when_due(gc);
     ptr = tgc_heap_alloc(gc, size, leaf);
     if (!ptr && !gc->paused) {
       tgc_run(gc);

@@ -56,6 +56,11 @@ typedef struct {
     char *next, *end;   /* free cells, zeroed and already counted as used */
     unsigned char *tag; /* the tag of the next one */
   } runs[8];            /* for cells of 16 to 128 bytes */
+
+  unsigned char *young; /* only in a quick collection; see tgc_young_at */
+  size_t budget;        /* how much may be allocated between collections */
+  size_t promoted;      /* bytes grown old, in the last full one and since */
+  size_t allowance;     /* collections are quick until that many have */
 } tgc_t;
 
 /* Makes gc ready for use. stk is ignored, and may be NULL.
