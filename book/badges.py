@@ -27,6 +27,7 @@ FAULT = re.compile(
 INCLUDE = re.compile(r'\s*#\s*include "(.+)"')
 # A line that shows that a file needs a library, and pkg-config's name for it.
 LIBRARIES = {"#include <lauxlib.h>": "lua5.4", "#include <cjson/cJSON.h>": "libcjson"}
+OBJECTS_AT_ONCE = 500  # which keeps a command line short
 
 
 def compiler() -> list[str]:
@@ -97,11 +98,22 @@ class Unit:
                 cache.write(Path(folder, name), "\n".join([*lines, ""]).encode())
             flags = ["-c", "-pipe", "-I.", *self.flags, *(f"-Werror={e}" for e in ERRORS)]
             fault = run([*flags, "-xc", f"./{self.name}", "-o", str(self.object)], folder)
-        if not fault:
-            table = subprocess.run(["nm", "-gP", self.object], capture_output=True, check=True)
-            names = (b" ".join(line.split()[:2]) for line in table.stdout.splitlines())
-            cache.write(self.symbols, b"\n".join(names))
         cache.write(self.verdict, (fault and f"{self.name}: {fault}").encode())
+
+
+def list_symbols(units: list[Unit]) -> None:
+    """One nm reads many objects: it can take longer to load its plugins than cc to compile."""
+    waiting = [u for u in units if not u.symbols.exists() and not u.verdict.read_bytes()]
+    for start in range(0, len(waiting), OBJECTS_AT_ONCE):
+        batch = waiting[start:start + OBJECTS_AT_ONCE]
+        names: dict[str, list[str]] = {unit.object.name: [] for unit in batch}
+        table = subprocess.run(["nm", "-gPA", *names], cwd=batch[0].object.parent,
+                               capture_output=True, text=True, errors="replace", check=True)
+        for line in table.stdout.splitlines():
+            file, _, symbol = line.partition(": ")
+            names[file].append(" ".join(symbol.split()[:2]))
+        for unit in batch:
+            cache.write(unit.symbols, "\n".join(names[unit.object.name]).encode())
 
 
 def programs(units: list[Unit]) -> list[list[Unit]]:
@@ -140,8 +152,10 @@ def units_of(state: Sources) -> list[Unit]:
 def faults(states: Sequence[Sources]) -> list[str]:
     """For each state of the files, why it does not build; nothing if it does."""
     units = [units_of(state) for state in states]
+    different = list({unit.key: unit for each in units for unit in each}.values())
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        list(pool.map(Unit.compile, {unit.key: unit for each in units for unit in each}.values()))
+        list(pool.map(Unit.compile, different))
+        list_symbols(different)
         found = [first_fault([unit.verdict for unit in each]) for each in units]
         links = [
             {} if fault else {link_verdict(program): program for program in programs(each)}

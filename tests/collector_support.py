@@ -13,6 +13,8 @@ SNAPSHOTS = sorted(path.parent for path in ROOT.glob("snapshots/[0-9][0-9]-*/tgc
 NEWEST = SNAPSHOTS[-1]
 COMPILERS = ["gcc", "clang"]
 STRICT = "-Wall -Wextra -Wpedantic -Werror"
+# Set by `make test-all`. Without it, only the newest snapshot gets every combination.
+THOROUGH = os.environ.get("THOROUGH") == "1"
 
 # Under `make test`, the outer make's options and variables must not reach the inner one.
 INHERITED = {"MAKEFLAGS", "MFLAGS", "MAKELEVEL", "ASAN_OPTIONS", "UBSAN_OPTIONS", "VALGRIND_OPTS"}
@@ -22,9 +24,22 @@ def chapter(snapshot):
     return int(snapshot.name[:2])
 
 
+def in_full(snapshot):
+    return THOROUGH or snapshot == NEWEST
+
+
+def each_of(snapshots):
+    return pytest.mark.parametrize("snapshot", snapshots, ids=lambda snapshot: snapshot.name)
+
+
 def each_snapshot(first=1):
-    chosen = [snapshot for snapshot in SNAPSHOTS if chapter(snapshot) >= first]
-    return pytest.mark.parametrize("snapshot", chosen, ids=lambda snapshot: snapshot.name)
+    return each_of([snapshot for snapshot in SNAPSHOTS if chapter(snapshot) >= first])
+
+
+def first_and_newest(first):
+    """The chapter that makes a promise, and the newest. If THOROUGH, those between as well."""
+    return each_of([snapshot for snapshot in SNAPSHOTS if chapter(snapshot) == first
+                    or (chapter(snapshot) > first and in_full(snapshot))])
 
 
 each_compiler = pytest.mark.parametrize("cc", COMPILERS)
@@ -33,6 +48,14 @@ each_compiler = pytest.mark.parametrize("cc", COMPILERS)
 def usual_compiler(snapshot, offset=0):
     """Alternates from chapter to chapter: most of a snapshot is also in the next one."""
     return COMPILERS[(chapter(snapshot) + offset) % len(COMPILERS)]
+
+
+def each_snapshot_and_compiler(offset=0):
+    """Both compilers for a snapshot that is tested in full, and its usual one for any other."""
+    return pytest.mark.parametrize("snapshot, cc", [
+        pytest.param(snapshot, cc, id=f"{snapshot.name}-{cc}")
+        for snapshot in SNAPSHOTS for cc in COMPILERS
+        if in_full(snapshot) or cc == usual_compiler(snapshot, offset)])
 
 
 def run(*command, env=None, cwd=ROOT, stdin="", check=True):

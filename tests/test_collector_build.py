@@ -3,22 +3,20 @@
 import shutil
 
 from collector_support import (
-    PROGRAMS, STRICT, chapter, each_compiler, each_snapshot, exported_names, run)
+    PROGRAMS, STRICT, chapter, each_snapshot, each_snapshot_and_compiler, exported_names, run)
 
 STANDARDS = ["c89", "c99", "c11", "c17", "c2x", "c++98", "c++11", "c++20"]
 CLIENT = PROGRAMS / "client.c"
 
 
-@each_compiler
-@each_snapshot()
+@each_snapshot_and_compiler()
 def test_header_is_clean_in_every_standard(snapshot, cc):
     for standard in STANDARDS:
         run(cc, "-x", "c++" if "++" in standard else "c", f"-std={standard}", *STRICT.split(),
             "-fsyntax-only", f"-DCHAPTER={chapter(snapshot)}", f"-I{snapshot}", CLIENT)
 
 
-@each_compiler
-@each_snapshot()
+@each_snapshot_and_compiler()
 def test_collector_is_strict_c11_and_links_with_cpp(snapshot, cc, tmp_path):
     run(cc, "-std=c11", *STRICT.split(), "-c", snapshot / "tgc.c", cwd=tmp_path)
     run({"gcc": "g++", "clang": "clang++"}[cc], f"-DCHAPTER={chapter(snapshot)}", f"-I{snapshot}",

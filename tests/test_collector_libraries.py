@@ -1,7 +1,7 @@
 """Lua and cJSON run on the collector with their frees ignored."""
 
 from collector_support import (
-    SNAPSHOTS, STRICT, chapter, each_snapshot, make_examples, run, usual_compiler)
+    SNAPSHOTS, STRICT, chapter, first_and_newest, make_examples, run, usual_compiler)
 
 # With these rounds, each program allocates more than twice this.
 BOUND_KB = 40 * 1024
@@ -19,7 +19,7 @@ def check_same_as_on_malloc(snapshot, folder, name, rounds):
     return int(result.stderr)
 
 
-@each_snapshot(first=10)
+@first_and_newest(10)
 def test_same_output_as_on_malloc_in_bounded_memory(snapshot, tmp_path):
     make_examples(snapshot, tmp_path, "libraries", f"CC={usual_compiler(snapshot)}",
                   f"CFLAGS=-O2 {STRICT}")
@@ -27,7 +27,7 @@ def test_same_output_as_on_malloc_in_bounded_memory(snapshot, tmp_path):
         assert check_same_as_on_malloc(snapshot, tmp_path, name, rounds) < BOUND_KB, name
 
 
-@each_snapshot(first=10)
+@first_and_newest(10)
 def test_same_output_with_a_collection_at_every_allocation(snapshot, tmp_path):
     make_examples(snapshot, tmp_path, "libraries", f"CC={usual_compiler(snapshot, 1)}",
                   f"CFLAGS=-O2 -DTGC_STRESS -DTGC_DEBUG {STRICT}")

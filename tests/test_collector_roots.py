@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from collector_support import (
-    NEWEST, PROGRAMS, SNAPSHOTS, STRICT, build_program, chapter, each_compiler, each_snapshot,
+    NEWEST, PROGRAMS, SNAPSHOTS, STRICT, build_program, chapter, each_compiler, first_and_newest,
     run, run_limited, usual_compiler)
 
 LEVELS = ["-O0", "-O1", "-O2", "-O3", "-Os", "-O2 -flto", "-O3 -flto"]
@@ -24,7 +24,7 @@ def test_no_optimiser_hides_a_block_from_the_newest(cc, level, tmp_path):
     check_optimised(NEWEST, cc, level, tmp_path)
 
 
-@each_snapshot(first=10)
+@first_and_newest(10)
 def test_link_time_optimisation_hides_no_block(snapshot, tmp_path):
     check_optimised(snapshot, usual_compiler(snapshot), "-Os -flto", tmp_path)
 
@@ -36,7 +36,7 @@ def test_the_same_loops_lose_a_block_in_chapter_9(cc, tmp_path):
     assert "(n) == sum" in run(program, check=False).stderr
 
 
-@each_snapshot(first=10)
+@first_and_newest(10)
 def test_static_data_counts_in_libraries_as_they_come_and_go(snapshot, tmp_path):
     cc, linked, loaded = usual_compiler(snapshot), tmp_path / "linked.so", tmp_path / "loaded.so"
     run(cc, "-shared", "-fPIC", PROGRAMS / "library.c", "-o", linked)
@@ -45,7 +45,7 @@ def test_static_data_counts_in_libraries_as_they_come_and_go(snapshot, tmp_path)
         loaded)
 
 
-@each_snapshot(first=10)
+@first_and_newest(10)
 def test_packed_pointers_count_only_with_an_alignment_of_one(snapshot, tmp_path):
     def losses(flags):
         program = build_program(snapshot, PROGRAMS / "packed.c", tmp_path / "a",
@@ -57,7 +57,7 @@ def test_packed_pointers_count_only_with_an_alignment_of_one(snapshot, tmp_path)
     assert losses("-O0")[0] > total / 2
 
 
-@each_snapshot(first=10)
+@first_and_newest(10)
 def test_a_collector_is_a_good_guest_in_its_process(snapshot, tmp_path):
     program = build_program(snapshot, PROGRAMS / "process.c", tmp_path / "a",
                             usual_compiler(snapshot), "-O1")

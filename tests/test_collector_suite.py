@@ -1,14 +1,17 @@
-"""The C tests, on every snapshot, with each compiler at each level of optimisation."""
+"""The C tests, on every snapshot, with the compilers and levels of optimisation by turns."""
 
 from collector_support import (
-    NEWEST, PROGRAMS, STRICT, build_program, chapter, each_compiler, each_snapshot, run_limited,
-    suite)
+    NEWEST, PROGRAMS, STRICT, build_program, chapter, each_compiler, each_snapshot_and_compiler,
+    in_full, run_limited, suite)
+
+LEVELS = ["-O0", "-O2", "-Os"]
 
 
-@each_compiler
-@each_snapshot()
+@each_snapshot_and_compiler(offset=1)  # the sanitizers have the other compiler
 def test_snapshot_passes(snapshot, cc, tmp_path):
-    for level in ["-O0", "-O2", "-Os"]:  # in one folder, so that the tests compile once
+    # Three levels and two compilers: any six chapters in a row meet every pair.
+    levels = LEVELS if in_full(snapshot) else [LEVELS[chapter(snapshot) % len(LEVELS)]]
+    for level in levels:  # in one folder, so that the tests compile once
         suite(snapshot, tmp_path, CC=cc, CFLAGS=f"{level} {STRICT}")
     if chapter(snapshot) >= 10:
         # With no limit, the system says that the stack may reach right down to the heap.

@@ -3,8 +3,8 @@
 import re
 
 from collector_support import (
-    NEWEST, PROGRAMS, build_program, chapter, each_compiler, each_snapshot, run, suite,
-    usual_compiler)
+    NEWEST, PROGRAMS, THOROUGH, build_program, chapter, each_snapshot, each_snapshot_and_compiler,
+    first_and_newest, run, suite, usual_compiler)
 
 SANITIZE = "-g -fsanitize=address,undefined -fno-sanitize-recover=all"
 # A small quarantine lets memory be used again, which saves most of the page faults.
@@ -19,7 +19,9 @@ DEBUG = "-gdwarf-4"
 def check_suite_sanitized(snapshot, cc, folder):
     build = {"CC": cc, "CFLAGS": f"-O1 {SANITIZE}"}
     if snapshot != NEWEST:  # its own tests, and those that work a heap hardest
-        build["FILES"] = f"01-instances 02-marking 05-random 06-unruly 07- {chapter(snapshot):02}-"
+        build["FILES"] = f"01-instances 05-random {chapter(snapshot):02}-"
+        if THOROUGH:
+            build["FILES"] += " 02-marking 06-unruly 07-"
     suite(snapshot, folder, env=REAL_STACK, **build)
     # Fake frames change only how the stack is scanned.
     only = "01-instances 02- 10-whole-stack"
@@ -37,8 +39,7 @@ def test_newest_is_clean_under_the_other_compilers_sanitizers(tmp_path):
     check_suite_sanitized(NEWEST, usual_compiler(NEWEST, 1), tmp_path)
 
 
-@each_compiler
-@each_snapshot()
+@each_snapshot_and_compiler(offset=1)
 def test_sanitizers_report_the_users_mistakes_and_no_others(snapshot, cc, tmp_path):
     program = build_program(snapshot, PROGRAMS / "mistakes.c", tmp_path / "a", cc, SANITIZE)
     for stack in STACKS:
@@ -54,7 +55,7 @@ def test_sanitizers_report_the_users_mistakes_and_no_others(snapshot, cc, tmp_pa
     assert "LeakSanitizer: detected memory leaks" in result.stderr
 
 
-@each_snapshot(first=7)
+@first_and_newest(7)
 def test_both_tools_see_the_use_of_a_block_that_stress_has_collected(snapshot, tmp_path):
     text = (snapshot / "examples/hidden.c").read_text()
     assert "tgc_pause(&gc);" in text
@@ -79,7 +80,7 @@ def test_valgrind_reports_the_users_mistakes_and_no_others(snapshot, tmp_path):
         ("Invalid write", "make_mistakes")] * 2, result.stderr
 
 
-@each_snapshot()
+@first_and_newest(1)
 def test_optimised_lisp_is_clean_under_valgrind_and_leaks_nothing(snapshot, tmp_path):
     lisp = build_program(snapshot, snapshot / "examples/lisp.c", tmp_path / "lisp",
                          usual_compiler(snapshot, 1), f"-O2 {DEBUG}")

@@ -29,11 +29,16 @@ format() {
 
 # Prints clang-tidy's arguments, a line for each file.
 tidy_jobs() {
-  # A file that later chapters leave as it is needs checking only once.
-  sources '*.c' snapshots | sort -r | xargs cksum | awk -v flags="$libraries" '!seen[$1, $2]++ {
-    split($3, part, "/"); print $3, "--", flags, "-Isnapshots/" part[2] }'
   newest=$(dirname "$(sources tgc.c snapshots | tail -n 1)")
   chapter=$(basename "$newest" | sed 's/^0*//; s/-.*//')
+  # The analyser takes most of the time, and has seen each older snapshot as the newest.
+  older='--checks=-clang-analyzer-*'
+  [ "${THOROUGH:-}" != 1 ] || older=
+  # A file that later chapters leave as it is needs checking only once.
+  sources '*.c' snapshots | sort -r | xargs cksum |
+    awk -v flags="$libraries" -v newest="$newest" -v older="$older" '!seen[$1, $2]++ {
+      split($3, part, "/"); folder = "snapshots/" part[2]
+      print (folder == newest ? "" : older), $3, "--", flags, "-I" folder }'
   # The analyser would spend most of its time going round the tests' long loops.
   sources '*.c' tests/collector | sed "s|\$| -- -I$newest -DCHAPTER=$chapter -D_DEFAULT_SOURCE \
     -Xclang -analyzer-config -Xclang max-nodes=10000|"

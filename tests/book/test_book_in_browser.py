@@ -6,10 +6,13 @@ from pathlib import Path
 import pytest
 
 from browsing import find, resize, search, visit
+from collector_support import THOROUGH
 from samples import CHAPTERS, ROOT, WITH_CODE, snippet
 
 READING = ["index", *CHAPTERS, "glossary", "code-index"]
-LISTINGS = [f"{stem}-{view}" for stem in WITH_CODE for view in ("source", "diff")]
+# Every line of a source page is also in some chapter's diff.
+LISTINGS = [f"{stem}-{view}" for stem in WITH_CODE for view in ("source", "diff")
+            if THOROUGH or view == "diff" or stem in (WITH_CODE[0], WITH_CODE[-1])]
 CONTRAST = Path(__file__).with_name("contrast.js").read_text()
 UNFOLD = "for (const each of document.querySelectorAll('details')) each.open = true"
 TOO_WIDE = "const html = document.documentElement; return html.scrollWidth - html.clientWidth"
