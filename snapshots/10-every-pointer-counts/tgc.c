@@ -212,19 +212,6 @@ static bool tgc_on_signal_stack(void) {
   return sigaltstack(NULL, &now) == 0 && now.ss_flags & SS_ONSTACK;
 }
 
-/* Doubles an array that may be NULL. On failure, returns NULL and keeps it. */
-static void *tgc_system_double(void *array, size_t *capacity, size_t item) {
-  size_t size = *capacity * item, larger = array ? 2 * size : TGC_PAGE;
-  void *copy = tgc_system_alloc(larger, 0, TGC_PAGE);
-  if (!copy) return NULL;
-  if (array) {
-    memcpy(copy, array, size);
-    tgc_system_free(array, size);
-  }
-  *capacity = larger / item;
-  return copy;
-}
-
 /* Gives up the contents of some memory, but not its addresses. */
 static bool tgc_system_discard(void *memory, size_t size) {
   if (size % (size_t)sysconf(_SC_PAGESIZE) != 0) return false;
@@ -251,6 +238,19 @@ static int tgc_scan_module(struct dl_phdr_info *module, size_t size, void *gc) {
 /* Scans all globals, and this thread's thread-locals, in every loaded file. */
 static void tgc_scan_statics(tgc_t *gc) {
   dl_iterate_phdr(tgc_scan_module, gc);
+}
+
+/* Doubles an array that may be NULL. On failure, returns NULL and keeps it. */
+static void *tgc_system_double(void *array, size_t *capacity, size_t item) {
+  size_t size = *capacity * item, larger = array ? 2 * size : TGC_PAGE;
+  void *copy = tgc_system_alloc(larger, 0, TGC_PAGE);
+  if (!copy) return NULL;
+  if (array) {
+    memcpy(copy, array, size);
+    tgc_system_free(array, size);
+  }
+  *capacity = larger / item;
+  return copy;
 }
 
 /* ---- Heap: which blocks exist -------------------------------------------- */

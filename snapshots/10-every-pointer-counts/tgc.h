@@ -38,7 +38,7 @@ typedef struct {
   struct tgc_segment **directory; /* for each megabyte, our segment or NULL */
   size_t first_entry, entries;    /* which megabytes it covers */
   struct tgc_slab *pool[65];      /* lists of free runs of slabs, by length */
-  struct tgc_slab *classes[32];   /* lists of slabs with free cells, by size */
+  struct tgc_slab *classes[32];   /* slabs with free cells, by size */
 
   struct tgc_block **work;         /* the grey blocks */
   size_t work_used, work_capacity; /* how many there are, and room for */

@@ -40,7 +40,7 @@ typedef struct {
   struct tgc_segment **directory; /* our segment or NULL, by address */
   size_t first_entry, entries;    /* which addresses it covers */
   struct tgc_slab *pool[129];     /* lists of free runs of slabs, by length */
-  struct tgc_slab *classes[32];   /* lists of slabs with free cells, by size */
+  struct tgc_slab *classes[32];   /* slabs with free cells, by size */
 
   struct tgc_range *work;          /* the cells of the grey blocks */
   size_t work_used, work_capacity; /* how many there are, and room for */
