@@ -1486,6 +1486,7 @@ static bool tgc_parse_size(const char *text, size_t *size) {
 }
 
 static void tgc_read_options(tgc_t *gc) {
+  int error = errno;
   for (int i = 0; i < TGC_OPTIONS; i++) {
     const struct tgc_option *rule = &tgc_options[i];
     const char *text = tgc_getenv(rule->variable);
@@ -1495,6 +1496,7 @@ static void tgc_read_options(tgc_t *gc) {
       fprintf(stderr, "tgc: ignoring %s=%s: expected %s\n", rule->variable,
               text, rule->expected);
   }
+  errno = error;
 }
 
 tgc_stats_t tgc_get_stats(tgc_t *gc) {
@@ -1848,6 +1850,11 @@ static void *tgc_try_aligned(tgc_t *gc, size_t alignment, size_t size) {
   gc->align = alignment;
   void *ptr = tgc_heap_alloc(gc, size, 0);
   gc->align = 0;
+  if (ptr && alignment > TGC_SLAB) { /* it has spoilt a run of this length */
+    size_t spoilt = alignment < TGC_SEGMENT ? alignment : TGC_SEGMENT;
+    gc->allocated += spoilt;
+    gc->unmerged += spoilt;
+  }
   return ptr;
 }
 
@@ -1943,9 +1950,10 @@ static size_t tgc_retrace(tgc_survey_t *survey, tgc_link_t *chain,
   return length;
 }
 
-long tgc_why(tgc_t *gc, void *ptr, tgc_link_t *chain, size_t room) {
+long tgc_why(tgc_t *gc, void *volatile ptr, tgc_link_t *chain, size_t room) {
   tgc_survey_t survey = {.examine = tgc_search, .found = SIZE_MAX};
   survey.subject = tgc_heap_find_within(gc, ptr);
+  ptr = NULL; /* or we would find our own argument */
   int error = survey.subject ? tgc_survey(gc, &survey) : 0;
   long length = error ? -1 : (long)tgc_retrace(&survey, chain, room);
   tgc_survey_free(&survey);
@@ -1992,11 +2000,11 @@ static void tgc_draw_block(tgc_t *gc, tgc_block_t *block) {
 }
 
 static void tgc_draw(tgc_t *gc, tgc_survey_t *survey) {
+  tgc_heap_each(gc, tgc_draw_block);
+  fputs("  node [style=solid];\n", survey->subject);
   for (size_t i = 0; i < survey->used; i++)
     fprintf(survey->subject, "  \"%s\" -> \"%p\";\n",
             tgc_kinds[survey->leads[i].link.kind], survey->leads[i].link.block);
-  fputs("  node [shape=box, style=\"rounded,filled\"];\n", survey->subject);
-  tgc_heap_each(gc, tgc_draw_block);
 }
 
 int tgc_dump(tgc_t *gc, const char *path) {
@@ -2007,7 +2015,7 @@ int tgc_dump(tgc_t *gc, const char *path) {
   FILE *file = fopen(path, "w");
   if (!file) return -1;
   fputs("// tgc heap dump, version 1\ndigraph heap {\n", file);
-  fputs("  node [shape=box];\n", file);
+  fputs("  node [shape=box, style=\"rounded,filled\"];\n", file);
   tgc_survey_t survey = {.examine = tgc_draw, .subject = file};
   int error = tgc_survey(gc, &survey);
   tgc_survey_free(&survey);

@@ -207,16 +207,16 @@ void *tgc_strong(tgc_t *gc, tgc_weak_t weak);
 
 /* Finds a chain of pointers from a root to the block that ptr points into, and
  * stores its first links, up to room of them. Returns its whole length, or 0 if
- * there is none. Asking may itself put ptr on the stack, so that is tried last.
- * On failure, returns -1 with errno set to ENOMEM, or to EBUSY where tgc_run
- * would do nothing. */
+ * there is no such block or chain. Asking may itself put ptr on the stack, so
+ * that is tried last. On failure, returns -1 with errno set to ENOMEM, or to
+ * EBUSY where tgc_run would do nothing. */
 long tgc_why(tgc_t *gc, void *ptr, tgc_link_t *chain, size_t room);
 
 /* Prints that chain, for people to read, on standard output. */
 void tgc_print_why(tgc_t *gc, void *ptr);
 
 /* Writes every block and pointer to a file, for Graphviz to draw. Returns 0, or
- * -1 with errno set as by tgc_why or fopen. */
+ * -1 with errno set as by tgc_why, or to say why path cannot be written. */
 int tgc_dump(tgc_t *gc, const char *path);
 
 /* Returns the start of the block that ptr points into, or NULL. */

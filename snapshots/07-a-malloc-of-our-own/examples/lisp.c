@@ -13,7 +13,7 @@ typedef enum { NUMBER, SYMBOL, PAIR, FUNCTION, STREAM } kind_t;
 /* NULL is the empty list, and also false. */
 typedef struct value {
   kind_t kind;
-  long number;
+  long long number;
   char *name;
   struct value *car, *cdr;
   FILE *file;
@@ -37,7 +37,7 @@ static value_t *make(value_t contents) {
   return value;
 }
 
-static value_t *number(long n) {
+static value_t *number(long long n) {
   return make((value_t){.kind = NUMBER, .number = n});
 }
 
@@ -93,7 +93,7 @@ static char *read_word(void) {
 static value_t *read_atom(void) {
   char *text = read_word(), *end;
   if (!*text) fail("unbalanced brackets");
-  long n = strtol(text, &end, 10);
+  long long n = strtoll(text, &end, 10);
   return *end ? symbol(text) : number(n);
 }
 
@@ -140,7 +140,7 @@ static value_t *primitive(value_t *op, value_t *args) {
   value_t *b = item(args, 1);
   if (named(op, "cons")) return cons(a, b);
   if (named(op, "same")) return a == b ? symbol("yes") : NULL;
-  long x = expect(a, NUMBER)->number, y = expect(b, NUMBER)->number;
+  long long x = expect(a, NUMBER)->number, y = expect(b, NUMBER)->number;
   if (named(op, "+")) return number(x + y);
   if (named(op, "-")) return number(x - y);
   if (named(op, "<")) return x < y ? symbol("yes") : NULL;
@@ -187,7 +187,7 @@ static value_t *eval(value_t *code, value_t *env) {
 }
 
 static void print(value_t *value) {
-  if (is(value, NUMBER)) printf("%ld", value->number);
+  if (is(value, NUMBER)) printf("%lld", value->number);
   if (is(value, SYMBOL)) printf("%s", value->name);
   if (value && !is(value, PAIR)) return;
   putchar('(');
