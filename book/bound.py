@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from book import code_index, contents, glossary, links, pandoc
+from book import back_matter, links, pandoc
 from book.pandoc import Node
 from book.prose import Prose
 
@@ -76,6 +76,6 @@ def blocks(book: list[Prose]) -> list[Node]:
     for prose in book:
         body = gather_answers(prose.blocks)
         result += relink(prose.page, [opening(prose.title, prose.number), *body])
-    for (page, title), part in zip(contents.BACK_MATTER.items(), (glossary, code_index)):
-        result += relink(page, [opening(title), *part.blocks(book)])
+    for part in back_matter.parts():
+        result += relink(part.page, [opening(part.title), *part.blocks(book)])
     return result

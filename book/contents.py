@@ -8,10 +8,8 @@ from pathlib import Path
 from typing import Container
 
 import tangle
-from book import manuscript
+from book import back_matter, manuscript
 from book.prose import Prose
-
-BACK_MATTER = {"glossary.html": "Glossary", "code-index.html": "Index of Code"}
 
 
 def parts() -> dict[int, str]:
@@ -46,5 +44,5 @@ def html(book: list[Prose], opened: Container[Prose | None], current: str = "") 
         below = sections and f"<ul>{sections}</ul>"
         items.append(entry(prose.page, prose.title, current, prose.number, below))
     items.append('<li class="part">Reference</li>')
-    items += [entry(page, title, current) for page, title in BACK_MATTER.items()]
+    items += [entry(part.page, part.title, current) for part in back_matter.parts()]
     return f'<ul class="contents">{"".join(items)}</ul>'

@@ -5,7 +5,7 @@ from __future__ import annotations
 from html import escape
 from typing import Iterator, NamedTuple
 
-from book import code_index, contents, glossary, manuscript, pandoc
+from book import back_matter, contents, manuscript, pandoc
 from book.pandoc import Node
 from book.prose import Prose
 
@@ -50,8 +50,8 @@ def reading_order(book: list[Prose]) -> Iterator[Page]:
         kicker = f"Chapter {prose.number}" if prose.number else ""
         closing = [closing_note(prose)] if prose.woven else []
         yield Page(prose.page, prose.title, "chapter", prose.blocks + closing, kicker, prose)
-    for (name, title), part in zip(contents.BACK_MATTER.items(), (glossary, code_index)):
-        yield Page(name, title, "reference", part.blocks(book))
+    for part in back_matter.parts():
+        yield Page(part.page, part.title, "reference", part.blocks(book))
 
 
 def code_pages(book: list[Prose]) -> Iterator[Page]:

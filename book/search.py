@@ -1,4 +1,4 @@
-"""The text that the search box looks through: sections, steps and glossary entries."""
+"""The text that the search box looks through: sections, steps, the API and the glossary."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import json
 from typing import Iterator
 
 import tangle
-from book import glossary, pandoc
+from book import api_page, glossary, pandoc, reference
 from book.pandoc import Node
 from book.prose import Prose
 
@@ -19,16 +19,20 @@ def without_snippets(node: Node) -> list[Node] | None:
     return [] if is_snippet else None
 
 
-def passages(prose: Prose) -> Iterator[tuple[str, str, str]]:
-    """The address, title and text of each."""
-    sections: list[tuple[str, str, list[Node]]] = [(prose.page, prose.title, [])]
-    for block in pandoc.rewrite(prose.text, without_snippets):
+def by_heading(page: str, title: str, text: list[Node]) -> Iterator[tuple[str, str, str]]:
+    """The address, title and text of each section."""
+    sections: list[tuple[str, str, list[Node]]] = [(page, title, [])]
+    for block in pandoc.rewrite(text, without_snippets):
         if block["t"] == "Header":
-            sections.append((f"{prose.page}#{block['c'][1][0]}", pandoc.text(block), []))
+            sections.append((f"{page}#{block['c'][1][0]}", pandoc.text(block), []))
         else:
             sections[-1][2].append(block)
-    for address, title, blocks in sections:
-        yield address, title, pandoc.text(blocks)
+    for address, heading, blocks in sections:
+        yield address, heading, pandoc.text(blocks)
+
+
+def passages(prose: Prose) -> Iterator[tuple[str, str, str]]:
+    yield from by_heading(prose.page, prose.title, prose.text)
     for step in prose.woven.steps if prose.woven else []:
         title = f"Step {step.label}: {step.snippet}"
         yield f"{prose.page}#step-{step.label}", title, " ".join(step.typed.split())
@@ -40,6 +44,9 @@ def script(book: list[Prose]) -> bytes:
         (f"{prose.number}. {prose.title}" if prose.number else prose.title, *passage)
         for prose in book for passage in passages(prose)
     ]
+    if reference.SOURCE.exists():
+        entries = by_heading(api_page.PAGE, api_page.TITLE, reference.read())
+        found += [(api_page.TITLE, *passage) for passage in entries]
     found += [
         ("Glossary", f"glossary.html#{entry.anchor}", entry.words, pandoc.text(entry.meaning))
         for entry in glossary.entries(book)

@@ -1,0 +1,24 @@
+"""The pages that follow the last chapter, in every edition."""
+
+from __future__ import annotations
+
+from typing import Callable, NamedTuple
+
+from book import api_page, code_index, glossary, reference
+from book.pandoc import Node
+from book.prose import Prose
+
+
+class Part(NamedTuple):
+    page: str
+    title: str
+    blocks: Callable[[list[Prose]], list[Node]]
+
+
+def parts() -> list[Part]:
+    api = [Part(api_page.PAGE, api_page.TITLE, api_page.blocks)] * reference.SOURCE.exists()
+    return [
+        *api,
+        Part("glossary.html", "Glossary", glossary.blocks),
+        Part("code-index.html", "Index of Code", code_index.blocks),
+    ]
