@@ -17,7 +17,7 @@ def overview(text: list[Node]) -> Node:
             sections.append((block["c"][2], []))
         for name in reference.names(block):
             sections[-1][1].extend([pandoc.link(name, f"#{block['c'][1][0]}"),
-                                    pandoc.node("Str", " \N{EN SPACE}")])
+                                    pandoc.node("Str", "\N{EN SPACE} ")])
     items = [[title, [[pandoc.node("Plain", links[:-1])]]] for title, links in sections if links]
     return pandoc.div("glossary", [pandoc.node("DefinitionList", items)])
 

@@ -37,9 +37,10 @@ $(TGC_OUT)/libtgc.a: $(TGC_OUT)/tgc.o
 	@rm -f $@
 	$(AR) rcs $@ $<
 
+# It is never unloaded, because tgc_share leaves a signal handler that points into it.
 $(TGC_OUT)/libtgc.so: $(TGC_OUT)/tgc.o packaging/exports.map
 	$(TGC_CC) -shared -Wl,-soname,$(TGC_SONAME) -Wl,--version-script=packaging/exports.map \
-	  -Wl,-z,now $(LDFLAGS) $< -o $@
+	  -Wl,-z,now -Wl,-z,nodelete $(LDFLAGS) $< -o $@
 
 preload-if-glibc: $(TGC_OUT)/target
 	@if grep -q __GLIBC__ $<; then $(MAKE) -s $(TGC_OUT)/libtgc-preload.so; else \

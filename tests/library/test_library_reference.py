@@ -73,9 +73,10 @@ def test_no_function_or_constant_is_mentioned_that_does_not_exist(page):
 def test_an_example_prints_what_it_says(tarball, tmp_path, number):
     (tmp_path / "example.c").write_text(EXAMPLES[number])
     run("cc", "-O2", "-std=c11", "-Wall", "-Wextra", "-pedantic", "-Werror", "example.c",
-        f"-I{tarball.prefix}/include", tarball.lib / "libtgc.a", "-pthread", cwd=tmp_path)
+        f"-I{tarball.prefix}/include", f"-L{tarball.lib}", "-ltgc", "-pthread", cwd=tmp_path)
     promised = re.findall(r"/\* prints: (.*) \*/", EXAMPLES[number])
-    assert promised and run(tmp_path / "a.out").splitlines() == promised
+    printed = run(tmp_path / "a.out", LD_LIBRARY_PATH=tarball.lib)
+    assert promised and printed.splitlines() == promised
 
 
 def test_the_manual_page_is_fresh(monkeypatch):

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 
 import pytest
 
@@ -53,6 +54,19 @@ def test_the_libraries_export_the_header_and_nothing_else(tarball):
     for name, table in (("libtgc.so", "--dynamic"), ("libtgc.a", "--extern-only")):
         listing = run("nm", "--defined-only", table, tarball.lib / name)
         assert set(re.findall(r"^\w+ \w (\S+)", listing, re.M)) == declared_functions()
+
+
+def test_the_signal_handler_outlives_dlclose(tarball):
+    script = """if True:
+        import _ctypes, ctypes, signal, sys
+        library, gc = ctypes.CDLL(sys.argv[1]), ctypes.create_string_buffer(4096)
+        library.tgc_start(gc, None)
+        print(library.tgc_share(gc))
+        library.tgc_stop(gc)
+        _ctypes.dlclose(library._handle)
+        signal.raise_signal(signal.SIGPWR)
+    """
+    assert run(sys.executable, "-c", script, tarball.lib / "libtgc.so.1") == "0\n"
 
 
 def test_a_program_outlives_new_private_fields(tarball, origin, tmp_path):
