@@ -1,12 +1,12 @@
 """What `make install`, `uninstall` and `dist` do to the file system."""
 
 import os
+import re
 
 import pytest
 
 from installing import NEWEST, VERSION, attempt, declared_functions, files, pkg_config, run
 
-HAS_PRELOAD = (NEWEST / "preload.c").exists()
 AWKWARD = "it's a & b|c #1"
 
 
@@ -16,7 +16,7 @@ def expected(lib):
         f"{lib}/libtgc.so.1", f"{lib}/libtgc.so.{VERSION}", f"{lib}/pkgconfig/tgc.pc",
         f"{lib}/cmake/tgc/tgc-config.cmake", f"{lib}/cmake/tgc/tgc-config-version.cmake",
         *(f"share/man/man3/{name}.3" for name in declared_functions()),
-        *["bin/tgc-run", f"{lib}/libtgc-preload.so", "share/man/man1/tgc-run.1"] * HAS_PRELOAD,
+        "bin/tgc-run", f"{lib}/libtgc-preload.so", "share/man/man1/tgc-run.1",
     }
 
 
@@ -95,3 +95,17 @@ def test_the_tarball_is_the_commit_and_cannot_make_another(tarball, origin):
     assert unpacked == set(run("git", "ls-files", cwd=origin).splitlines())
     done = attempt(*tarball.command, "dist")
     assert done.returncode != 0 and "needs a git checkout" in done.stderr
+
+
+def test_tgc_run_finds_its_library_in_any_libdir(tarball, tmp_path):
+    tarball.make("install", f"PREFIX={tmp_path}", f"LIBDIR={tmp_path / AWKWARD}")
+    maps = run(tmp_path / "bin/tgc-run", "cat", "/proc/self/maps")
+    assert f"{tmp_path / AWKWARD}/libtgc-preload.so" in maps
+
+
+def test_the_page_for_tgc_run_has_its_options_and_variables(tarball):
+    done = attempt("man", "--warnings", "-M", tarball.prefix / "share/man", "tgc-run")
+    assert (done.returncode, done.stderr) == (0, "")
+    names = re.compile(r"--[a-z]+|TGC_[A-Z_]+")
+    assert set(names.findall(done.stdout)) == set(names.findall(
+        (NEWEST / "tgc-run.sh").read_text()))
