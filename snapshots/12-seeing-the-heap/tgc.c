@@ -1604,7 +1604,7 @@ void tgc_run(tgc_t *gc) {
 }
 
 /* Collects, and only the young slabs if that looks likely to do. */
-static void tgc_run_when_due(tgc_t *gc) {
+static TGC_INLINE void tgc_run_when_due(tgc_t *gc) {
   if (gc->paused || gc->collecting || !tgc_is_due(gc)) return;
   if (gc->promoted < gc->allowance && !gc->options[TGC_OPT_STRESS])
     gc->young = tgc_system_alloc(TGC_PAGE, 0, TGC_PAGE);

@@ -899,7 +899,7 @@ static void tgc_set_size(tgc_block_t *block, size_t size) {
 }
 
 /* Returns the record of a free cell of this size, or NULL. */
-static tgc_block_t *tgc_free_cell(tgc_t *gc, size_t cell_size) {
+static TGC_INLINE tgc_block_t *tgc_free_cell(tgc_t *gc, size_t cell_size) {
   tgc_slab_t *alone = NULL, **list = &alone;
   if (cell_size <= TGC_LARGE) list = &gc->classes[tgc_class(cell_size)];
   for (;; *list = (*list)->next) {
@@ -2297,7 +2297,7 @@ void tgc_run(tgc_t *gc) {
 }
 
 /* Collects, and only the young slabs if that looks likely to do. */
-static void tgc_run_when_due(tgc_t *gc) {
+static TGC_INLINE void tgc_run_when_due(tgc_t *gc) {
   if (gc->paused || gc->collecting || !tgc_is_due(gc)) return;
   if (gc->promoted < gc->allowance && !gc->options[TGC_OPT_STRESS])
     gc->young = tgc_system_alloc(TGC_PAGE, 0, TGC_PAGE);

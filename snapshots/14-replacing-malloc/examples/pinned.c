@@ -1,0 +1,15 @@
+#include "experiment.h"
+
+static void *volatile kept[100];
+
+static void experiment(void) {
+  tgc_pause(&gc);
+  for (int i = 0; i < 100000; i++) kept[i / 1000] = tgc_calloc(&gc, 1, 1000);
+  tgc_run(&gc);
+  char line[100]; /* Linux says here how much of a process is resident */
+  FILE *status = fopen("/proc/self/status", "r");
+  while (status && fgets(line, sizeof line, status))
+    if (strncmp(line, "VmRSS:", 6) == 0)
+      puts(strtol(line + 6, NULL, 10) > 30000 ? "over 30 MB" : "under 30 MB");
+  if (status) fclose(status);
+}
