@@ -166,16 +166,25 @@ static void tgc_system_free(void *memory, size_t size) {
 #include <pthread.h>
 #include <signal.h>
 #include <sys/auxv.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 typedef struct tgc_range {
   uintptr_t low, high;
 } tgc_range_t;
 
+static bool tgc_is_readable(uintptr_t word) {
+  enum { COMPARE_AND_WAKE = 132 }; /* FUTEX_CMP_REQUEUE_PRIVATE */
+  long result = syscall(SYS_futex, word, COMPARE_AND_WAKE, 0, 0L, word, 0);
+  return result >= 0 || errno != EFAULT;
+}
+
 static bool tgc_is_mapped(uintptr_t low, uintptr_t high) {
-  low -= low % (uintptr_t)sysconf(_SC_PAGESIZE);
+  uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
+  low -= low % page;
   VALGRIND_DISABLE_ERROR_REPORTING;
   bool mapped = msync((void *)low, high - low, MS_ASYNC) == 0;
+  for (; mapped && low < high; low += page) mapped = tgc_is_readable(low);
   VALGRIND_ENABLE_ERROR_REPORTING;
   return mapped;
 }
@@ -202,7 +211,7 @@ static tgc_range_t tgc_thread_stack(void) {
 static uintptr_t tgc_lowest_mapped(tgc_range_t stack) {
   uintptr_t low = stack.high;
   for (size_t step = stack.high - stack.low; step > 0; step /= 2)
-    while (step <= low - stack.low && tgc_is_mapped(low - step, stack.high))
+    while (step <= low - stack.low && tgc_is_mapped(low - step, low))
       low -= step;
   return low;
 }

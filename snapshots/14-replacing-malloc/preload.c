@@ -31,7 +31,8 @@ static bool is_ours(uintptr_t address) {
     tgc_segment_t *seg = tgc_directory_get(&heap, (void *)(address + ahead[i]));
     if (seg && address >= (uintptr_t)seg) return true;
   }
-  return address - (uintptr_t)heap.work < heap.work_capacity * sizeof *heap.work;
+  return address - (uintptr_t)heap.work <
+         heap.work_capacity * sizeof *heap.work;
 }
 
 /* Only the collecting thread uses these, and its stack may be small. */
@@ -414,7 +415,8 @@ static void print_frame(char *address, bool look_up) {
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, report_file, STDOUT_FILENO);
   pid_t child;
-  if (look_up && !posix_spawnp(&child, *words, &actions, NULL, words, words + 5))
+  if (look_up &&
+      !posix_spawnp(&child, *words, &actions, NULL, words, words + 5))
     waitpid(child, NULL, 0);
   else
     dprintf(report_file, "%s\n", info.dli_sname ? info.dli_sname : "");

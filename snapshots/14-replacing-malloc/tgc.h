@@ -119,7 +119,7 @@ typedef union {
     int shared; /* set before other threads come, so read without a lock */
     struct tgc_crew *crew; /* threads that help to mark, or NULL */
 
-    void (*find_roots)(void); /* if not NULL, scans all of memory in our stead */
+    void (*find_roots)(void); /* if set, scans all of memory in our stead */
   };
 #endif
 } tgc_t;
