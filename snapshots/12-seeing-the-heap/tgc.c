@@ -1964,9 +1964,11 @@ static size_t tgc_retrace(tgc_survey_t *survey, tgc_link_t *chain,
 }
 
 long tgc_why(tgc_t *gc, void *volatile ptr, tgc_link_t *chain, size_t room) {
+  void (*volatile wipe_stack)(void) = tgc_wipe_stack;
   tgc_survey_t survey = {.examine = tgc_search, .found = SIZE_MAX};
   survey.subject = tgc_heap_find_within(gc, ptr);
-  ptr = NULL; /* or we would find our own argument */
+  ptr = NULL; /* or we would find our own argument, or a copy of it */
+  wipe_stack();
   int error = survey.subject ? tgc_survey(gc, &survey) : 0;
   long length = error ? -1 : (long)tgc_retrace(&survey, chain, room);
   tgc_survey_free(&survey);

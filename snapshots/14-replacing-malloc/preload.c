@@ -445,7 +445,7 @@ __attribute__((destructor)) static void report_leaks(void) {
   if (!finding_leaks) return;
   tgc_survey_t survey = {.examine = tally};
   {
-    TGC_LOCK(&heap);
+    TGC_LOCK_FOR_IO(&heap);
     survey.failed = tgc_survey(&heap, &survey) != 0;
     tgc_survey_free(&survey);
     finding_leaks = false; /* the table is about to be taken apart */

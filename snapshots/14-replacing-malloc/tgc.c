@@ -309,7 +309,11 @@ static bool tgc_is_mapped(uintptr_t low, uintptr_t high) {
   uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
   low -= low % page;
   VALGRIND_DISABLE_ERROR_REPORTING;
+#ifdef __linux__ /* msync would let a stopped thread be cancelled */
+  bool mapped = syscall(SYS_msync, low, high - low, MS_ASYNC) == 0;
+#else
   bool mapped = msync((void *)low, high - low, MS_ASYNC) == 0;
+#endif
   for (; mapped && low < high; low += page) mapped = tgc_is_readable(low);
   VALGRIND_ENABLE_ERROR_REPORTING;
   return mapped;
@@ -457,7 +461,6 @@ static _Thread_local struct {
   unsigned depth;            /* how many calls are holding the lock */
   unsigned collecting;       /* 1 in a collection, and 1 more in a fork */
   unsigned endings;          /* see tgc_on_thread_end */
-  int cancel_state;          /* to restore after a collection */
 } tgc_self;
 
 /* ThreadSanitizer keeps signals from a thread that is asleep on a mutex. */
@@ -507,9 +510,22 @@ static void tgc_take_back(unsigned depth) {
   tgc_self.depth = depth;
 }
 
+static void tgc_restore_cancel(int *state) {
+  pthread_setcancelstate(*state, state);
+}
+
+/* Like TGC_LOCK, for a block that calls something that may be cancelled. */
+#define TGC_LOCK_FOR_IO(gc)                                                    \
+  __attribute__((cleanup(tgc_restore_cancel))) int cancel_state;               \
+  pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);               \
+  TGC_LOCK(gc)
+
 #else
 
 #define TGC_LOCK(gc) ((void)(gc))
+#define TGC_LOCK_FOR_IO(gc) ((void)(gc))
+#define flockfile(file) ((void)0)
+#define funlockfile(file) ((void)0)
 #define tgc_let_go(gc) ((void)(gc), 0u)
 #define tgc_take_back(depth) ((void)(depth))
 
@@ -1328,7 +1344,7 @@ static void tgc_heap_close(tgc_t *gc) {
 }
 
 void tgc_print_heap(tgc_t *gc) {
-  TGC_LOCK(gc);
+  TGC_LOCK_FOR_IO(gc);
   tgc_close_runs(gc);
   for (tgc_segment_t *seg = gc->segments; seg; seg = seg->next) {
     tgc_slab_t *end = seg->slabs + TGC_SLABS;
@@ -1760,13 +1776,11 @@ static void tgc_on_signal(int signal) {
   tgc_thread_t *self = tgc_self.thread;
   (void)signal;
   if (!self || self->busy || !atomic_exchange(&self->wanted, false)) return;
-  int error = errno, cancel_state;
-  pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);
+  int error = errno;
   VALGRIND_DISABLE_ERROR_REPORTING;
   tgc_park(tgc_world.gc);
   VALGRIND_ENABLE_ERROR_REPORTING;
   errno = error;
-  pthread_setcancelstate(cancel_state, &cancel_state);
 }
 
 /* Returns a block from this thread's hand, or NULL. It takes no lock. */
@@ -1776,7 +1790,7 @@ static TGC_INLINE void *tgc_alloc_in_hand(size_t size, int leaf) {
   size_t class = size <= 128 ? (size - 1) / 16 : tgc_class(tgc_cell_size(size));
   self->busy = true;
   atomic_signal_fence(memory_order_seq_cst);
-  void *ptr = tgc_deal(&self->hands[class], size, leaf);
+  void *volatile ptr = tgc_deal(&self->hands[class], size, leaf);
   atomic_signal_fence(memory_order_seq_cst);
   self->busy = false;
   atomic_signal_fence(memory_order_seq_cst);
@@ -1854,8 +1868,7 @@ static void tgc_await_turn(tgc_t *gc) {
 static bool tgc_begin_turn(tgc_t *gc) {
   tgc_await_turn(gc);
   if (!gc->running || gc->collecting) return false;
-  if (gc->shared && tgc_self.collecting++ == 0)
-    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &tgc_self.cancel_state);
+  if (gc->shared) tgc_self.collecting++;
   gc->collecting = true;
   return true;
 }
@@ -1864,8 +1877,7 @@ static void tgc_end_turn(tgc_t *gc) {
   gc->collecting = false;
   if (!gc->shared) return;
   tgc_advance(&tgc_world.finished, tgc_world.finished + 1);
-  if (--tgc_self.collecting == 0)
-    pthread_setcancelstate(tgc_self.cancel_state, &tgc_self.cancel_state);
+  tgc_self.collecting--;
 }
 
 static void tgc_before_fork(void) {
@@ -1911,7 +1923,7 @@ static int tgc_set_hooks(void) {
   }
   action.sa_handler = tgc_on_signal;
   action.sa_flags = SA_RESTART;
-  sigfillset(&action.sa_mask);
+  memset(&action.sa_mask, 255, sizeof action.sa_mask);
   return sigaction(TGC_SIGNAL, &action, NULL) == 0 ? 0 : errno;
 }
 
@@ -2302,7 +2314,7 @@ static bool tgc_try_to_mark(tgc_t *gc) {
 void tgc_run(tgc_t *gc) {
   void (*volatile wipe_stack)(void) = tgc_wipe_stack;
   bool (*volatile try_to_mark)(tgc_t *) = tgc_try_to_mark;
-  TGC_LOCK(gc);
+  TGC_LOCK_FOR_IO(gc);
   if (!tgc_begin_turn(gc)) return;
   double began = tgc_now();
   wipe_stack();
@@ -2563,6 +2575,7 @@ tgc_weak_t tgc_weak(tgc_t *gc, void *ptr) {
 
 void *tgc_strong(tgc_t *gc, tgc_weak_t weak) {
   TGC_LOCK(gc);
+  if (gc->shared && tgc_attach(gc) != 0) return NULL;
   uint32_t number = (uint32_t)weak;
   if (number == 0 || number > gc->tickets_used) return NULL;
   tgc_block_t *block = gc->tickets[number].block;
@@ -2701,10 +2714,12 @@ static size_t tgc_retrace(tgc_survey_t *survey, tgc_link_t *chain,
 }
 
 long tgc_why(tgc_t *gc, void *volatile ptr, tgc_link_t *chain, size_t room) {
-  TGC_LOCK(gc);
+  void (*volatile wipe_stack)(void) = tgc_wipe_stack;
+  TGC_LOCK_FOR_IO(gc);
   tgc_survey_t survey = {.examine = tgc_search, .found = SIZE_MAX};
   survey.subject = tgc_heap_find_within(gc, ptr);
-  ptr = NULL; /* or we would find our own argument */
+  ptr = NULL; /* or we would find our own argument, or a copy of it */
+  wipe_stack();
   int error = survey.subject ? tgc_survey(gc, &survey) : 0;
   long length = error ? -1 : (long)tgc_retrace(&survey, chain, room);
   tgc_survey_free(&survey);
@@ -2759,7 +2774,7 @@ static void tgc_draw(tgc_t *gc, tgc_survey_t *survey) {
 }
 
 int tgc_dump(tgc_t *gc, const char *path) {
-  TGC_LOCK(gc);
+  TGC_LOCK_FOR_IO(gc);
   tgc_await_turn(gc);
   if (!path || !gc->running || gc->collecting || !tgc_knows_stack(gc)) {
     errno = path ? EBUSY : EINVAL;
@@ -2768,6 +2783,7 @@ int tgc_dump(tgc_t *gc, const char *path) {
   unsigned depth = tgc_let_go(gc); /* this may take a long time */
   FILE *file = fopen(path, "w");
   int error = errno;
+  if (file) flockfile(file);
   tgc_take_back(depth);
   if (!file) return errno = error, -1;
   fputs("// tgc heap dump, version 1\ndigraph heap {\n", file);
@@ -2775,6 +2791,7 @@ int tgc_dump(tgc_t *gc, const char *path) {
   tgc_survey_t survey = {.examine = tgc_draw, .subject = file};
   error = tgc_survey(gc, &survey);
   tgc_survey_free(&survey);
+  funlockfile(file);
   if (!error) fputs("}\n", file);
   if (!error && ferror(file)) error = EIO;
   if (fclose(file) != 0 && !error) error = errno;
