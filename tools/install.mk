@@ -11,7 +11,7 @@ LIBDIR ?= $(PREFIX)/lib
 TGC_SONAME := libtgc.so.$(firstword $(subst ., ,$(TGC_VERSION)))
 TGC_SRC := $(lastword $(sort $(wildcard snapshots/[0-9][0-9]-*)))
 TGC_OUT := build/library
-TGC_CC = $(CC) $(CPPFLAGS) $(CFLAGS) -fPIC -pthread
+TGC_CC = $(CC) $(CPPFLAGS) $(CFLAGS) -fPIC -pthread -ftls-model=initial-exec
 TGC_INPUTS := $(TGC_SRC)/tgc.c $(TGC_SRC)/tgc.h $(TGC_OUT)/target
 
 library: $(TGC_OUT)/libtgc.a $(TGC_OUT)/libtgc.so ## build the libraries that install installs
