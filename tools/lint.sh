@@ -40,8 +40,13 @@ tidy_jobs() {
       split($3, part, "/"); folder = "snapshots/" part[2]
       print (folder == newest ? "" : older), $3, "--", flags, "-I" folder }'
   # The analyser would spend most of its time going round the tests' long loops.
-  sources '*.c' tests/collector | sed "s|\$| -- -I$newest -DCHAPTER=$chapter -D_DEFAULT_SOURCE \
-    -Xclang -analyzer-config -Xclang max-nodes=10000|"
+  flags="-I$newest -DCHAPTER=$chapter -D_DEFAULT_SOURCE"
+  flags="$flags -Xclang -analyzer-config -Xclang max-nodes=10000"
+  sources '*.c' tests/collector | grep -v /windows/ | sed "s|\$| -- $flags|"
+  # These need the headers that `make setup-platforms` installs.
+  ! command -v x86_64-w64-mingw32-gcc >/dev/null 2>&1 ||
+    sources '*.c' tests/collector/harness/windows tests/collector/10-fibers.c |
+    sed "s|\$| -- --target=x86_64-w64-mingw32 $flags|"
 }
 
 # Shows a file's findings together, and nothing for a file that has none.

@@ -1,14 +1,16 @@
 #!/bin/sh
 # Installs whichever of the project's tools are missing. Run by `make setup`.
+# Given a list of packages, it installs those instead, and nothing else.
 set -eu
 cd "$(dirname "$0")/.."
 
-packages=$(sed 's/#.*//' tools/packages.txt)
+list=${1:-tools/packages.txt}
+packages=$(sed 's/#.*//' "$list")
 
 if ! command -v apt-get >/dev/null 2>&1; then
   echo "This system has no apt-get. Install its equivalents of these Debian packages:"
-  sed 's/^/  /' tools/packages.txt
-  echo "Then run 'npm ci' in this folder."
+  sed 's/^/  /' "$list"
+  [ $# -gt 0 ] || echo "Then run 'npm ci' in this folder."
   exit 1
 fi
 
@@ -34,7 +36,7 @@ if [ -n "$missing" ]; then
     apt-get install -y -qq --no-install-recommends $missing
 fi
 
-if [ -f package-lock.json ] && ! cmp -s package-lock.json node_modules/.installed; then
+if [ $# -eq 0 ] && [ -f package-lock.json ] && ! cmp -s package-lock.json node_modules/.installed; then
   npm ci --no-audit --no-fund --ignore-scripts
   cp package-lock.json node_modules/.installed
 fi

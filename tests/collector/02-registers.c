@@ -2,7 +2,8 @@
  * There is none for other processors, which go without these tests. */
 #include "harness/suite.h"
 
-#if defined(__x86_64__) || defined(__aarch64__)
+#if defined(__x86_64__) || defined(__i386__) || defined(__aarch64__) ||        \
+    defined(__s390x__)
 
 /* Calls entry(instance) with the callee-saved registers set from an array of
  * hidden_t. They hold nothing else, and the addresses are nowhere else. */
@@ -10,7 +11,42 @@ size_t call_with_registers(tgc_t *instance, entry_t *entry,
                            const void *values) __asm__("call_with_registers");
 
 /* clang-format off */
-#ifdef __x86_64__
+#if defined(__x86_64__) && defined(_WIN32)
+static const char *const names[] = {
+    "rbx", "rbp", "rsi", "rdi", "r12", "r13", "r14", "r15", "xmm6", "xmm7",
+    "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13", "xmm14", "xmm15"};
+
+__asm__(".text\n"
+        "call_with_registers:\n"
+        ".irp name, rbx, rbp, rsi, rdi, r12, r13, r14, r15\n"
+        "  push %\\name\n"
+        "  mov (%r8), %\\name\n"
+        "  not %\\name\n"
+        "  add $8, %r8\n"
+        ".endr\n"
+        ".irp n, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15\n"
+        "  sub $16, %rsp\n"
+        "  movups %xmm\\n, (%rsp)\n"
+        "  mov (%r8), %rax\n"
+        "  not %rax\n"
+        "  movq %rax, %xmm\\n\n"
+        "  add $8, %r8\n"
+        ".endr\n"
+        "  xor %eax, %eax\n"
+        ".rept 5\n" /* four words for the callee, and one to align the stack */
+        "  push $0\n"
+        ".endr\n"
+        "  call *%rdx\n"
+        "  add $40, %rsp\n"
+        ".irp n, 15, 14, 13, 12, 11, 10, 9, 8, 7, 6\n"
+        "  movups (%rsp), %xmm\\n\n"
+        "  add $16, %rsp\n"
+        ".endr\n"
+        ".irp name, r15, r14, r13, r12, rdi, rsi, rbp, rbx\n"
+        "  pop %\\name\n"
+        ".endr\n"
+        "  ret\n");
+#elif defined(__x86_64__)
 static const char *const names[] = {"rbx", "rbp", "r12", "r13", "r14", "r15"};
 
 __asm__(".text\n"
@@ -28,6 +64,57 @@ __asm__(".text\n"
         "  pop %\\name\n"
         ".endr\n"
         "  ret\n");
+#elif defined(__i386__)
+static const char *const names[] = {"ebx", "ebp", "esi", "edi"};
+
+__asm__(".text\n"
+        "call_with_registers:\n"
+        "  mov %esp, %eax\n"
+        "  mov 12(%eax), %edx\n"
+        ".irp name, ebx, ebp, esi, edi\n"
+        "  push %\\name\n"
+        "  mov (%edx), %\\name\n"
+        "  not %\\name\n"
+        "  add $4, %edx\n"
+        ".endr\n"
+        "  push $0\n" /* these two align the stack */
+        "  push $0\n"
+        "  push 4(%eax)\n"
+        "  call *8(%eax)\n"
+        "  add $12, %esp\n"
+        ".irp name, edi, esi, ebp, ebx\n"
+        "  pop %\\name\n"
+        ".endr\n"
+        "  ret\n");
+#elif defined(__s390x__)
+static const char *const names[] = {
+    "r6", "r7", "r8", "r9", "r10", "r11", "r12", "r13",
+    "f8", "f9", "f10", "f11", "f12", "f13", "f14", "f15"};
+
+/* The frame has 160 bytes for the callee, and then room for f8 to f15. */
+__asm__(".text\n"
+        ".p2align 3\n"
+        "call_with_registers:\n"
+        "  stmg %r6, %r15, 48(%r15)\n"
+        "  aghi %r15, -224\n"
+        "  xc 0(160, %r15), 0(%r15)\n"
+        ".irp n, 6, 7, 8, 9, 10, 11, 12, 13\n"
+        "  lghi %r\\n, -1\n"
+        "  xg %r\\n, 8 * (\\n - 6)(%r4)\n"
+        ".endr\n"
+        ".irp n, 8, 9, 10, 11, 12, 13, 14, 15\n"
+        "  std %f\\n, 96 + 8 * \\n(%r15)\n"
+        "  lghi %r0, -1\n"
+        "  xg %r0, 8 * \\n(%r4)\n"
+        "  ldgr %f\\n, %r0\n"
+        ".endr\n"
+        "  lghi %r0, 0\n"
+        "  basr %r14, %r3\n"
+        ".irp n, 8, 9, 10, 11, 12, 13, 14, 15\n"
+        "  ld %f\\n, 96 + 8 * \\n(%r15)\n"
+        ".endr\n"
+        "  lmg %r6, %r15, 272(%r15)\n"
+        "  br %r14\n");
 #else
 static const char *const names[] = {
     "x19", "x20", "x21", "x22", "x23", "x24", "x25", "x26", "x27", "x28", "x29",

@@ -1,7 +1,5 @@
-#include <pthread.h>
-#include <sys/mman.h>
-
 #include "harness/mortals.h"
+#include "harness/stacks.h"
 
 static size_t generations;
 
@@ -32,17 +30,8 @@ static void *start_and_leave(void *instance) {
 }
 
 TEST("tgc_stop does not look at the stack, whatever the destructors do") {
-  size_t size = MIB;
-  void *stack =
-      mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
-  pthread_attr_t attributes;
-  pthread_t thread;
-  CHECK(stack != MAP_FAILED && pthread_attr_init(&attributes) == 0);
-  CHECK(pthread_attr_setstack(&attributes, stack, size) == 0);
   tgc_stop(gc);
-  CHECK(pthread_create(&thread, &attributes, start_and_leave, gc) == 0);
-  CHECK(pthread_join(thread, NULL) == 0);
-  CHECK(mprotect(stack, size, PROT_NONE) == 0);
+  on_a_doomed_stack(start_and_leave, gc);
   CHECK_NOTHING_REMAINS();
   CHECK_DEATHS(MANY);
 }

@@ -17,7 +17,9 @@ TEST("a coroutine's stack may be carved from another coroutine's") {
   on_stack(stack, size, collect_on_a_local_array);
 }
 
+#ifndef _WIN32 /* which has no signal stacks */
 TEST("on a signal stack that is a local array, collection is put off") {
   char stack[STACK_SIZE] = {0};
   check_put_off(on_signal_stack, stack);
 }
+#endif

@@ -1,8 +1,8 @@
-#include <sys/mman.h>
+#include "harness/suite.h"
+
+#ifndef _WIN32 /* which has no fork */
 #include <sys/wait.h>
 #include <unistd.h>
-
-#include "harness/suite.h"
 
 static hidden_t kept[MANY], garbage[MANY];
 
@@ -34,15 +34,12 @@ TEST("a forked child collects a heap of its own") {
 TEST("so does a child forked by another thread") {
   on_a_thread(collect_in_a_child);
 }
+#endif
 
 static size_t count_resident(const hidden_t *blocks, size_t count) {
-  uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
   size_t resident = 0;
-  for (size_t i = 0; i < count; i++) {
-    unsigned char state = 0;
-    uintptr_t start = (uintptr_t)reveal(blocks[i]) / page * page;
-    resident += mincore((void *)start, 1, &state) == 0 && state & 1;
-  }
+  for (size_t i = 0; i < count; i++)
+    resident += system_is_resident(reveal(blocks[i]));
   return resident;
 }
 

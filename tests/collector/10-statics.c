@@ -2,7 +2,6 @@
 
 static hidden_t blocks[MANY];
 static void *volatile zeroed[MANY], *volatile initialised[MANY] = {blocks};
-static _Thread_local void *volatile ours[MANY];
 
 static void check_is_root(void *volatile slots[MANY]) {
   make_held(blocks, slots);
@@ -18,6 +17,9 @@ TEST("globals are roots, with an initialiser or without") {
   check_is_root(initialised);
 }
 
+#ifndef _WIN32 /* where they are not */
+static _Thread_local void *volatile ours[MANY];
+
 static void check_thread_locals(void) {
   check_is_root(ours);
 }
@@ -29,9 +31,14 @@ TEST("thread-locals are roots") {
 TEST("on another thread, that thread's thread-locals are roots") {
   on_a_thread(check_thread_locals);
 }
+#endif
 
 TEST("static data can be switched off, and on again") {
+#ifdef _WIN32
+  void *volatile *places[] = {zeroed};
+#else
   void *volatile *places[] = {zeroed, ours};
+#endif
   for (size_t i = 0; i < LENGTH(places); i++) {
     tgc_use_statics(gc, 0);
     make_held(blocks, places[i]);

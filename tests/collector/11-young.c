@@ -9,6 +9,7 @@ typedef struct node {
 
 /* Enough for automatic collections to be quick ones from now on. */
 static OWN_FRAME node_t *make_old_list(void) {
+  tgc_use_statics(gc, 0); /* megabytes of it would add to BUDGET */
   node_t *list = NULL;
   for (size_t i = 0; i < OLD; i++) {
     node_t *node = tgc_alloc(gc, NODE);
@@ -99,7 +100,36 @@ TEST_ON(metered, "old blocks cost an automatic collection less than tgc_run") {
   uint64_t full = work_of(run, UINT64_MAX);
   /* It is two budgets and a little, so there are two collections. */
   churn(1, BUDGET / 2);
+  scrub_stack();
   work_of(spend_two_budgets, 2 * full * 3 / 4);
   CHECK(list);
 }
 #endif
+
+static size_t deaths;
+
+static void count_death(void *block) {
+  (void)block;
+  deaths++;
+}
+
+/* What exit does, if the program has given tgc_stop to atexit. */
+static void stop_and_exit(void *block) {
+  static bool exiting;
+  (void)block;
+  if (exiting) return;
+  exiting = true;
+  tgc_stop(gc);
+  CHECK_THAT(deaths == MANY, "only %zu destructors ran", deaths);
+  _Exit(0);
+}
+
+TEST("stopping from a destructor in a quick collection destroys old blocks") {
+  void **volatile old = new_block(MANY * sizeof *old);
+  for (size_t i = 0; i < MANY; i++)
+    old[i] = tgc_alloc_opt(gc, 8, 0, count_death);
+  node_t *volatile list = make_old_list();
+  for (size_t i = 0; i < MANY; i++) tgc_alloc_opt(gc, 48, 0, stop_and_exit);
+  spend_two_budgets();
+  FAIL("no destructor ran, with %p and %p alive", (void *)old, (void *)list);
+}

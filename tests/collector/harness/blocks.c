@@ -2,8 +2,11 @@
 
 #include <string.h>
 
-hidden_t hide(const void *address) {
-  return ~(uintptr_t)address;
+/* On Windows a parameter is stored in the caller's frame, and would stay. */
+hidden_t hide(const void *volatile address) {
+  hidden_t hidden = ~(uintptr_t)address;
+  address = NULL;
+  return hidden;
 }
 
 void *reveal(hidden_t hidden) {
@@ -33,12 +36,24 @@ bool is_zero(const void *block, size_t size) {
   return size == 0 || (!bytes[0] && memcmp(bytes, bytes + 1, size - 1) == 0);
 }
 
+#ifdef _WIN64
+/* A large frame in C starts with a call that pushes rcx, stale as it may be. */
+__asm__(".text\n"
+        ".globl scrub_stack\n"
+        "scrub_stack:\n"
+        "  mov $1024, %ecx\n"
+        "1:push $0\n"
+        "  loop 1b\n"
+        "  add $8192, %rsp\n"
+        "  ret\n");
+#else
 /* AddressSanitizer would move the array off the real stack. */
 OWN_FRAME __attribute__((no_sanitize_address)) void scrub_stack(void) {
   void *(*volatile set)(void *, int, size_t) = memset;
   char below[8192];
   set(below, 0, sizeof below);
 }
+#endif
 
 static uint64_t random_state;
 

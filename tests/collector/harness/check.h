@@ -11,8 +11,15 @@ typedef struct {
 
 void add_test(test_t test);
 
+/* To MinGW's GCC, plain printf means Microsoft's, which has no %zu. */
+#if defined(_WIN32) && !defined(__clang__)
+#define LIKE_PRINTF gnu_printf
+#else
+#define LIKE_PRINTF printf
+#endif
+
 /* Ends the test. */
-__attribute__((format(printf, 3, 4))) _Noreturn void
+__attribute__((format(LIKE_PRINTF, 3, 4))) _Noreturn void
 fail_at(const char *file, int line, const char *format, ...);
 
 #define PASTE_NOW(a, b) a##b

@@ -47,15 +47,17 @@ void restart_at(const char *file, int line) {
 }
 
 void *new_block(size_t size) {
-  void *block = tgc_alloc(gc, size);
+  void *volatile block = tgc_alloc(gc, size);
   CHECK_THAT(block, "tgc_alloc gave NULL for %zu bytes", size);
   if (census.count == census.capacity) {
     census.capacity = 2 * census.capacity + MANY;
     census.blocks = realloc(census.blocks, census.capacity * sizeof(hidden_t));
     CHECK_THAT(census.blocks, "the tests themselves are out of memory");
   }
-  census.blocks[census.count++] = hide(block);
-  return memset(block, 0, size);
+  hidden_t hidden = hide(memset(block, 0, size));
+  block = NULL; /* on Windows, the next call's frame may never overwrite it */
+  census.blocks[census.count++] = hidden;
+  return reveal(hidden);
 }
 
 /* Returns whether the scenario got as far as the refusal. */

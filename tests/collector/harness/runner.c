@@ -1,23 +1,17 @@
 /* Runs each test in a process of its own, and reports.
  *   plain [PREFIX...]      the tests whose FILE:LINE starts so, or all of them
  *   BUILD --here FILE:LINE one test in this very process, for a debugger */
-#include <signal.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "collector.h"
+#include "launch.h"
 
-enum { MAX_TESTS = 1024, MAX_NAME = 128, HANG_SECONDS = 120 };
+enum { MAX_TESTS = 1024, MAX_NAME = 128 };
 
 static test_t tests[MAX_TESTS];
 static size_t test_count;
-
-static _Noreturn void give_up(const char *what) {
-  perror(what);
-  _exit(2);
-}
 
 static bool is_before(const test_t *a, const test_t *b) {
   int order = strcmp(a->file, b->file);
@@ -72,53 +66,21 @@ static bool statics_cost_too_much(const test_t *test) {
   return strcmp(test->build, "plain") != 0;
 }
 
-/* Hands over to the program beside this one, if the test needs its build. */
-static _Noreturn void become(const test_t *test, const char *program) {
+static const test_t *current;
+
+static void run_current(void) {
   static tgc_t instance;
-  if (strcmp(base_name(program), test->build) == 0) {
-    skip_statics = statics_cost_too_much(test);
-    with_collector(&instance, test->body);
-    _exit(0);
-  }
-  char path[4096];
-  int folder = (int)(base_name(program) - program);
-  snprintf(path, sizeof path, "%.*s%s", folder, program, test->build);
-  execl(path, path, "--here", name_of(test), (char *)NULL);
-  give_up(path);
+  skip_statics = statics_cost_too_much(current);
+  with_collector(&instance, current->body);
+  _exit(0);
 }
 
-static void report(const test_t *test, int status, FILE *output) {
-  printf("FAIL  %s:%d: %s\n", test->file, test->line, test->promise);
-  char line[1024];
-  rewind(output);
-  while (fgets(line, sizeof line, output)) printf("        %s", line);
-  if (!WIFSIGNALED(status)) return;
-  if (WTERMSIG(status) == SIGALRM)
-    printf("        still running after %d seconds\n", HANG_SECONDS);
-  else
-    printf("        crashed: %s\n", strsignal(WTERMSIG(status)));
-}
-
-/* A test passes in silence, so a sanitizer's mere warning fails it too. */
-static bool passes(const test_t *test, const char *program) {
-  FILE *output = tmpfile();
-  if (!output) give_up("tmpfile");
-  fflush(stdout);
-  pid_t child = fork();
-  if (child == 0) {
-    dup2(fileno(output), STDERR_FILENO);
-    alarm(HANG_SECONDS);
-    become(test, program);
-  }
-  int status;
-  if (child < 0 || waitpid(child, &status, 0) < 0) give_up("fork");
-  bool passed = status == 0 && lseek(fileno(output), 0, SEEK_END) == 0;
-  if (!passed) report(test, status, output);
-  fclose(output);
-  return passed;
+static void announce_current(void) {
+  printf("FAIL  %s:%d: %s\n", current->file, current->line, current->promise);
 }
 
 int main(int argc, char **argv) {
+  prepare_to_launch(argv[0]);
   bool here = argc == 3 && strcmp(argv[1], "--here") == 0;
   size_t passed = 0, failed = 0;
   for (size_t i = 0; i < test_count;) {
@@ -126,8 +88,11 @@ int main(int argc, char **argv) {
     size_t good = 0, bad = 0;
     for (; i < test_count && strcmp(tests[i].file, file) == 0; i++) {
       if (!is_picked(&tests[i], argv + 1 + here)) continue;
-      if (here) become(&tests[i], argv[0]);
-      ++*(passes(&tests[i], argv[0]) ? &good : &bad);
+      current = &tests[i];
+      job_t job = {current->build, name_of(current), run_current,
+                   announce_current};
+      if (here) become(&job);
+      ++*(passes(&job) ? &good : &bad);
     }
     if (good && !bad) printf("ok    %s (%zu)\n", base_name(file), good);
     passed += good;

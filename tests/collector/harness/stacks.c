@@ -1,12 +1,10 @@
 #include "stacks.h"
 
-#if CHAPTER >= 10
 #include <pthread.h>
-#include <signal.h>
-#include <ucontext.h>
 
 #include "collector.h"
 
+#if CHAPTER >= 10
 static void (*task)(void);
 
 static void *run_thread(void *unused) {
@@ -22,46 +20,26 @@ void on_a_thread(void (*body)(void)) {
   CHECK(pthread_join(thread, NULL) == 0);
 }
 
-static ucontext_t *caller, sleeper;
+#endif
 
-/* swapcontext, without the warning that AddressSanitizer prints for it. */
-static void swap(ucontext_t *from, const ucontext_t *to) {
-  volatile bool back = false;
-  CHECK(getcontext(from) == 0);
-  if (back) return;
-  back = true;
-  setcontext(to);
+#ifndef _WIN32 /* see windows/doomed-stack.c */
+#include <signal.h>
+#include <sys/mman.h>
+
+void on_a_doomed_stack(void *(*body)(void *), void *argument) {
+  size_t size = (size_t)1 << 20;
+  void *stack =
+      mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+  pthread_attr_t attributes;
+  pthread_t thread;
+  CHECK(stack != MAP_FAILED && pthread_attr_init(&attributes) == 0);
+  CHECK(pthread_attr_setstack(&attributes, stack, size) == 0);
+  CHECK(pthread_create(&thread, &attributes, body, argument) == 0);
+  CHECK(pthread_join(thread, NULL) == 0);
+  CHECK(mprotect(stack, size, PROT_NONE) == 0);
 }
 
-static void enter(const ucontext_t *coroutine) {
-  ucontext_t here = {0}, *outer = caller;
-  caller = &here;
-  swap(&here, coroutine);
-  caller = outer;
-}
-
-static void run_coroutine(void) {
-  task();
-  setcontext(caller);
-}
-
-void on_stack(void *stack, size_t size, void (*body)(void)) {
-  ucontext_t start = {0};
-  CHECK(getcontext(&start) == 0);
-  start.uc_stack = (stack_t){.ss_sp = stack, .ss_size = size};
-  makecontext(&start, run_coroutine, 0);
-  task = body;
-  enter(&start);
-}
-
-void suspend(void) {
-  swap(&sleeper, caller);
-}
-
-void resume(void) {
-  enter(&sleeper);
-}
-
+#if CHAPTER >= 10
 static void handle(int number) {
   (void)number;
   task();
@@ -75,4 +53,5 @@ void on_signal_stack(void *stack, size_t size, void (*body)(void)) {
   CHECK(sigaction(SIGUSR1, &action, NULL) == 0 && raise(SIGUSR1) == 0);
   CHECK(sigaltstack(&before, NULL) == 0);
 }
+#endif
 #endif

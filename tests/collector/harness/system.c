@@ -8,9 +8,9 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
+#include "account.h"
 #include "check.h"
 #include "ledger.h"
 
@@ -34,8 +34,7 @@ void system_limit(size_t bytes) {
   limit = bytes;
 }
 
-/* Returns the size on record for an address, and replaces it if asked to. */
-static size_t record(const void *address, const size_t *size) {
+size_t account_record(const void *address, const size_t *size) {
   pthread_mutex_lock(&lock);
   size_t *entry = ledger_entry(address), before = *entry;
   if (size) *entry = *size;
@@ -44,11 +43,10 @@ static size_t record(const void *address, const size_t *size) {
 }
 
 bool system_holds(const void *address) {
-  return record(address, NULL) > 0;
+  return account_record(address, NULL) > 0;
 }
 
-/* Decides a request, and counts the bytes as held if it is granted. */
-static bool grant(size_t size) {
+bool account_grant(size_t size) {
   pthread_mutex_lock(&lock);
   bool granted = size < SIZE_MAX / 4 && usage.held + size <= limit;
   if (to_grant > 0) {
@@ -66,7 +64,7 @@ static bool grant(size_t size) {
   return granted;
 }
 
-static void take_back(size_t size) {
+void account_take_back(size_t size) {
   pthread_mutex_lock(&lock);
   usage.held -= size;
   pthread_mutex_unlock(&lock);
@@ -82,38 +80,41 @@ static void *spoil(void *memory, size_t size) {
 
 static void *lend(void *memory, size_t size) {
   if (memory)
-    record(memory, &size);
+    account_record(memory, &size);
   else
-    take_back(size);
+    account_take_back(size);
   return memory;
 }
 
 void *spy_malloc(size_t size) {
-  return size && grant(size) ? spoil(lend(malloc(size), size), size) : NULL;
+  return size && account_grant(size) ? spoil(lend(malloc(size), size), size)
+                                     : NULL;
 }
 
 void *spy_calloc(size_t num, size_t size) {
   size_t total = size && num > SIZE_MAX / size ? SIZE_MAX : num * size;
-  return total && grant(total) ? lend(calloc(num, size), total) : NULL;
+  return total && account_grant(total) ? lend(calloc(num, size), total) : NULL;
 }
 
+#ifndef _WIN32 /* which has no aligned_alloc */
 void *spy_aligned_alloc(size_t alignment, size_t size) {
-  if (!size || !grant(size)) return NULL;
+  if (!size || !account_grant(size)) return NULL;
   return spoil(lend(aligned_alloc(alignment, size), size), size);
 }
+#endif
 
 void spy_free(void *memory) {
   if (!memory) return;
-  size_t size = record(memory, &(size_t){0});
+  size_t size = account_record(memory, &(size_t){0});
   CHECK_THAT(size, "tgc.c freed something twice, or that was not from malloc");
-  take_back(size);
+  account_take_back(size);
   free(spoil(memory, size));
 }
 
 void *spy_realloc(void *old, size_t size) {
   void *moved = spy_malloc(size);
   if (!moved || !old) return moved;
-  size_t old_size = record(old, NULL);
+  size_t old_size = account_record(old, NULL);
   memcpy(moved, old, size < old_size ? size : old_size);
   spy_free(old);
   return moved;
@@ -121,7 +122,9 @@ void *spy_realloc(void *old, size_t size) {
 
 /* ---- Pages --------------------------------------------------------------- */
 
-#if CHAPTER >= 7
+#if CHAPTER >= 7 && !defined(_WIN32) /* see windows/pages.c */
+#include <sys/mman.h>
+
 static size_t whole_pages(size_t size) {
   size_t page = (size_t)sysconf(_SC_PAGESIZE);
   return size > SIZE_MAX - page ? SIZE_MAX : (size + page - 1) / page * page;
@@ -132,28 +135,40 @@ bool system_occupy(size_t size) {
   return mmap(NULL, size, PROT_NONE, flags, -1, 0) != MAP_FAILED;
 }
 
+bool system_is_resident(const void *address) {
+  uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
+  void *start = (void *)((uintptr_t)address / page * page);
+  unsigned char state = 0;
+  return mincore(start, 1, (void *)&state) == 0 && state & 1;
+}
+
 /* A fixed mapping is taken to replace pages that are already held. */
 void *spy_mmap(void *at, size_t size, int access, int flags, int file,
                off_t offset) {
   size_t added = flags & MAP_FIXED ? 0 : whole_pages(size);
-  if (!grant(added)) return MAP_FAILED;
+  if (!account_grant(added)) return MAP_FAILED;
+#if defined(EMULATOR) && defined(__i386__)
+  /* Linux maps downwards from about here. QEMU starts at 0x40000000, and below
+   * that any digits or punctuation in a string look like a pointer. */
+  if (!at && size < 0x70000000) at = (void *)(0xf7000000 - added);
+#endif
   void *memory = mmap(at, size, access, flags, file, offset);
-  if (memory == MAP_FAILED) take_back(added);
+  if (memory == MAP_FAILED) account_take_back(added);
   return memory;
 }
 
 int spy_munmap(void *memory, size_t size) {
   int result = munmap(memory, size);
-  if (result == 0) take_back(whole_pages(size));
+  if (result == 0) account_take_back(whole_pages(size));
   return result;
 }
 
 void *spy_sbrk(intptr_t change) {
-  if (change > 0 && !grant((size_t)change)) return (void *)-1;
+  if (change > 0 && !account_grant((size_t)change)) return (void *)-1;
   void *before = sbrk(change);
   bool failed = before == (void *)-1;
-  if (change > 0 && failed) take_back((size_t)change);
-  if (change < 0 && !failed) take_back(-(size_t)change);
+  if (change > 0 && failed) account_take_back((size_t)change);
+  if (change < 0 && !failed) account_take_back(-(size_t)change);
   return before;
 }
 #endif

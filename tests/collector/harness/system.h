@@ -24,6 +24,9 @@ bool system_holds(const void *address);
 /* Takes address space that is not the collector's, and never gives it back. */
 bool system_occupy(size_t size);
 
+/* Whether there is real memory behind an address. */
+bool system_is_resident(const void *address);
+
 /* What tgc.c gets when it calls free. */
 void spy_free(void *memory);
 
