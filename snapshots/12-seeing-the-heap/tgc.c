@@ -1655,6 +1655,7 @@ static void tgc_spare_root(tgc_t *gc, tgc_block_t *block) {
 
 void tgc_stop(tgc_t *gc) {
   gc->running = false; /* no more collections, whatever destructors do */
+  gc->young = NULL;    /* one may have called exit, in a quick collection */
   do {
     tgc_heap_clear_marks(gc);
     tgc_heap_each_noted(gc, tgc_spare_root);

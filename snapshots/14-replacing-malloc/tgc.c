@@ -446,7 +446,7 @@ static struct {
   tgc_t *gc;                  /* the one that is shared, or NULL */
   pthread_mutex_t lock;       /* guards gc, and the list of threads */
   pthread_mutex_t gate;       /* held while the world is stopping or stopped */
-  pthread_mutex_t turn;       /* held by a stopped thread while it scans */
+  pthread_mutex_t scanning;   /* held by a stopped thread while it scans */
   struct tgc_thread *threads; /* those that are attached */
   pthread_key_t key;          /* for hearing when a thread ends */
   atomic_uint phase, awaited; /* see tgc_park */
@@ -454,7 +454,7 @@ static struct {
   atomic_bool lost;           /* a thread is on a stack that we do not know */
 } tgc_world = {.lock = PTHREAD_MUTEX_INITIALIZER,
                .gate = PTHREAD_MUTEX_INITIALIZER,
-               .turn = PTHREAD_MUTEX_INITIALIZER};
+               .scanning = PTHREAD_MUTEX_INITIALIZER};
 
 static _Thread_local struct {
   struct tgc_thread *thread; /* NULL unless attached */
@@ -1753,10 +1753,10 @@ static int tgc_scan_tls(struct dl_phdr_info *module, size_t size, void *gc) {
 
 static TGC_UNCHECKED void tgc_scan_self(tgc_t *gc) {
   char top;
-  pthread_mutex_lock(&tgc_world.turn);
+  pthread_mutex_lock(&tgc_world.scanning);
   tgc_scan_own_stack(gc, (uintptr_t)&top);
   if (!gc->skip_statics) dl_iterate_phdr(tgc_scan_tls, gc);
-  pthread_mutex_unlock(&tgc_world.turn);
+  pthread_mutex_unlock(&tgc_world.scanning);
 }
 
 /* The phase is even until every thread has stopped, and then odd until they may
@@ -1910,21 +1910,25 @@ static void tgc_in_child(void) {
 
 /* Returns 0, or a value for errno. */
 static int tgc_set_hooks(void) {
-  static bool hooked;
+  static bool has_key;
+  if (!has_key && pthread_key_create(&tgc_world.key, tgc_on_thread_end) != 0)
+    return ENOMEM;
+  has_key = true;
+  static bool hears_forks;
+  if (!hears_forks &&
+      pthread_atfork(tgc_before_fork, tgc_after_fork, tgc_in_child) != 0)
+    return ENOMEM;
+  hears_forks = true;
   struct sigaction action;
-  sigaction(TGC_SIGNAL, NULL, &action);
+  if (sigaction(TGC_SIGNAL, NULL, &action) != 0) return errno;
   if (action.sa_handler != SIG_DFL && action.sa_handler != SIG_IGN &&
       action.sa_handler != tgc_on_signal)
     return EBUSY;
-  if (!hooked) {
-    if (pthread_key_create(&tgc_world.key, tgc_on_thread_end)) return ENOMEM;
-    hooked = !pthread_atfork(tgc_before_fork, tgc_after_fork, tgc_in_child);
-    if (!hooked) return pthread_key_delete(tgc_world.key), ENOMEM;
-  }
   action.sa_handler = tgc_on_signal;
   action.sa_flags = SA_RESTART;
   memset(&action.sa_mask, 255, sizeof action.sa_mask);
-  return sigaction(TGC_SIGNAL, &action, NULL) == 0 ? 0 : errno;
+  if (sigaction(TGC_SIGNAL, &action, NULL) != 0) return errno;
+  return 0;
 }
 
 int tgc_share(tgc_t *gc) {
@@ -2375,6 +2379,7 @@ void tgc_stop(tgc_t *gc) {
   }
   tgc_dismiss(gc);
   gc->running = false; /* no more collections, whatever destructors do */
+  gc->young = NULL;    /* one may have called exit, in a quick collection */
   do {
     tgc_heap_clear_marks(gc);
     tgc_heap_each_noted(gc, tgc_spare_root);

@@ -22,7 +22,7 @@ enum {
 /* Sizes are in bytes, and count whole cells. Times are in seconds. */
 typedef struct {
   size_t collections; /* so far, quick ones included */
-  size_t live_bytes;  /* in blocks, after the last collection */
+  size_t live_bytes;  /* in blocks that the last collection kept or spared */
   size_t used_bytes;  /* in blocks, now */
   size_t heap_bytes;  /* that the heap holds, in use or not */
   double total_pause; /* of all collections, with their destructors */
@@ -208,14 +208,14 @@ size_t tgc_get_option(tgc_t *gc, int option);
 tgc_weak_t tgc_weak(tgc_t *gc, void *ptr);
 
 /* Returns the block, or NULL once it has been found dead or freed. That is
- * before any destructor that runs with its own. */
+ * before its destructor runs, or any other of the same collection. */
 void *tgc_strong(tgc_t *gc, tgc_weak_t weak);
 
 /* Finds a chain of pointers from a root to the block that ptr points into, and
  * stores its first links, up to room of them. Returns its whole length, or 0 if
- * there is no such block or chain. Asking may itself put ptr on the stack, so
- * that is tried last. On failure, returns -1 with errno set to ENOMEM, or to
- * EBUSY where tgc_run would do nothing. */
+ * there is no such block or chain. A single link from the stack may be no more
+ * than the caller's own copy of ptr. On failure, returns -1 with errno set to
+ * ENOMEM, or to EBUSY where tgc_run would do nothing. */
 long tgc_why(tgc_t *gc, void *ptr, tgc_link_t *chain, size_t room);
 
 /* Prints that chain, for people to read, on standard output. */
