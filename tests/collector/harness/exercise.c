@@ -6,43 +6,82 @@
 
 #if CHAPTER >= 5
 
+/* What is left of a fuzzer's input. Without one, choices are random. */
+static const unsigned char *script;
+static size_t script_left;
+
+static size_t choose(size_t bound) {
+  if (!script) return random_below(bound);
+  size_t number = 0;
+  for (size_t rest = bound - 1; rest > 0 && script_left > 0; rest >>= 8) {
+    number = number << 8 | *script++;
+    script_left--;
+  }
+  return number % bound;
+}
+
 /* Returns a live object, or now and then NULL. */
 static object_t *pick(void) {
   for (int tries = 0; tries < 30; tries++) {
-    object_t *object = &model.objects[random_below(OBJECTS / (1 + tries % 8))];
+    object_t *object = &model.objects[choose(OBJECTS / (1 + tries % 8))];
     if (object->state == LIVE) return object;
   }
   return NULL;
 }
 
 static size_t random_size(void) {
-  return 1 + random_below(random_below(40) ? 100 : 20000);
+  /* Huge blocks have segments to themselves, and bring on quick collections. */
+  if (script && choose(128) == 100) return 1 + choose(3 << 20);
+  return 1 + choose(choose(40) ? 100 : 20000);
 }
 
 static int random_flags(void) {
-  int flags = (int)random_below(4) << 8;
-  if (random_below(20) == 0) flags |= TGC_ROOT;
-  return random_below(6) ? flags : flags | TGC_LEAF;
+  int flags = (int)choose(4) << 8;
+  if (choose(20) == 0) flags |= TGC_ROOT;
+  return choose(6) ? flags : flags | TGC_LEAF;
 }
 
 /* A call may fail only because the system refused it something. */
-static bool succeeded(const void *block, usage_t before) {
-  if (block) return true;
+static void check_refused(usage_t before) {
   CHECK_STEP(errno == ENOMEM && system_usage().refusals > before.refusals);
+}
+
+/* An allocation may also fail because it would pass the heap limit. */
+static bool succeeded(const void *block, usage_t before, size_t size) {
+  if (block) return true;
+#if CHAPTER >= 12
+  /* The heap is less than all that is held, and grows in steps of 2 MB. */
+  size_t limit = tgc_get_option(gc, TGC_OPT_HEAP_LIMIT);
+  if (limit && errno == ENOMEM &&
+      system_usage().held + size + (2 << 20) > limit)
+    return false;
+#endif
+  (void)size;
+  check_refused(before);
   return false;
 }
 
 /* Points to target from a word of holder, or else from the stack. */
 static void point(object_t *holder, object_t *target) {
-  if (holder && edge_count(holder) && random_below(4))
-    set_edge(holder, random_below(edge_count(holder)), target);
+  if (holder && edge_count(holder) && choose(4))
+    set_edge(holder, choose(edge_count(holder)), target);
   else
-    set_slot(random_below(SLOTS), target);
+    set_slot(choose(SLOTS), target);
+}
+
+static void adopt(object_t *holder, void *block, size_t size, int flags,
+                  bool has_destructor) {
+  object_t *object = new_object(block);
+  object->size = size;
+  object->flags = flags;
+  object->has_destructor = has_destructor;
+  write_object(object);
+  point(holder, object);
 }
 
 static void allocate(object_t *holder) {
   size_t size = random_size();
-  bool zeroed = random_below(2), with_options = CHAPTER >= 6 && random_below(2);
+  bool zeroed = choose(2), with_options = CHAPTER >= 6 && choose(2);
   int flags = with_options ? random_flags() : 0;
   usage_t before = system_usage();
   void *block = NULL;
@@ -53,25 +92,20 @@ static void allocate(object_t *holder) {
     block = zeroed ? tgc_calloc_opt(gc, size, 1, flags, destroy_object)
                    : tgc_alloc_opt(gc, size, flags, destroy_object);
 #endif
-  if (!succeeded(block, before)) return;
+  if (!succeeded(block, before, size)) return;
   CHECK_STEP(!zeroed || is_zero(block, size));
-  object_t *object = new_object(block);
-  object->size = size;
-  object->flags = flags;
-  object->has_destructor = with_options;
-  write_object(object);
-  point(holder, object);
+  adopt(holder, block, size, flags, with_options);
 }
 
 static void relink(object_t *holder) {
-  point(holder, random_below(4) ? pick() : NULL);
+  point(holder, choose(4) ? pick() : NULL);
 }
 
 static void reallocate(object_t *object) {
   size_t size = random_size();
   usage_t before = system_usage();
   void *block = tgc_realloc(gc, reveal(object->address), size);
-  if (!succeeded(block, before)) return;
+  if (!succeeded(block, before, size)) return;
   /* Whatever had this address before must have gone. */
   if (hide(block) != object->address) new_object(block)->state = UNUSED;
   object->address = hide(block);
@@ -97,21 +131,138 @@ static void describe(object_t *object) {
   object->flags = random_flags();
   tgc_set_flags(gc, reveal(object->address), object->flags);
 #if CHAPTER >= 6
-  object->has_destructor = random_below(2);
+  object->has_destructor = choose(2);
   tgc_set_dtor(gc, reveal(object->address),
                object->has_destructor ? destroy_object : NULL);
 #endif
 }
 
+#if CHAPTER >= 12
+static void allocate_aligned(object_t *holder) {
+  size_t size = random_size();
+  size_t alignment = (size_t)1 << choose(script ? 23 : 10);
+  usage_t before = system_usage();
+  void *block = tgc_alloc_aligned(gc, alignment, size);
+  if (!succeeded(block, before, size)) return;
+  CHECK_STEP((uintptr_t)block % alignment == 0);
+  adopt(holder, block, size, 0, false);
+}
+
+static void copy_string(object_t *holder) {
+  static const char text[] = "Longer than two of the smallest cells together";
+  const char *string = text + choose(sizeof text);
+  size_t size = strlen(string) + 1;
+  usage_t before = system_usage();
+  char *copy = tgc_strdup(gc, string);
+  if (!succeeded(copy, before, size)) return;
+  CHECK_STEP(strcmp(copy, string) == 0);
+  adopt(holder, copy, size, TGC_LEAF, false);
+}
+
+static void weaken(object_t *object) {
+  usage_t before = system_usage();
+  tgc_weak_t weak = tgc_weak(gc, reveal(object->address));
+  if (!weak) check_refused(before);
+  CHECK_STEP(!object->weak || weak == object->weak);
+  object->weak = weak;
+}
+
+static void find_base(object_t *object) {
+  char *block = reveal(object->address);
+  CHECK_STEP(tgc_base(gc, block + choose(object->size)) == block);
+  CHECK_STEP(tgc_base(gc, block + object->size) != block);
+}
+
+static void check_link(const tgc_link_t *link, char *holder) {
+  size_t offset = (size_t)((char *)link->word - holder);
+  CHECK_STEP(link->kind == TGC_FROM_BLOCK);
+  CHECK_STEP(offset < tgc_get_size(gc, holder));
+  CHECK_STEP(!(tgc_get_flags(gc, holder) & TGC_LEAF));
+  /* Only a live object's edges are sure to point to the start of a block. */
+  size_t edge = offset / sizeof(void *);
+  for (object_t *o = model.objects; o < model.objects + OBJECTS; o++)
+    if (o->state == LIVE && o->address == hide(holder) && edge < edge_count(o))
+      CHECK_STEP(o->edges[edge] &&
+                 o->edges[edge]->address == hide(link->block));
+}
+
+static void explain(object_t *object) {
+  static tgc_link_t chain[OBJECTS];
+  usage_t before = system_usage();
+  char *inside = (char *)reveal(object->address) + choose(object->size);
+  long length = tgc_why(gc, inside, chain, OBJECTS);
+  if (length < 0) {
+    check_refused(before);
+    return;
+  }
+  CHECK_STEP(length > 0 && length <= OBJECTS);
+  CHECK_STEP(hide(chain[length - 1].block) == object->address);
+  CHECK_STEP(chain[0].kind != TGC_FROM_BLOCK);
+  CHECK_STEP(!(object->flags & TGC_ROOT) || chain[0].kind == TGC_FROM_FLAG);
+  CHECK_STEP(chain[0].kind != TGC_FROM_FLAG ||
+             tgc_get_flags(gc, chain[0].block) & TGC_ROOT);
+  for (long i = 1; i < length; i++) check_link(&chain[i], chain[i - 1].block);
+  memset(chain, 0, sizeof chain); /* it is a root */
+}
+
+static void measure(object_t *unused) {
+  (void)unused;
+  size_t live = 0;
+  for (object_t *o = model.objects; o < model.objects + OBJECTS; o++)
+    if (o->state == LIVE) live += o->size;
+  tgc_stats_t stats = tgc_get_stats(gc);
+  CHECK_STEP(live <= stats.used_bytes && stats.used_bytes <= stats.heap_bytes);
+  CHECK_STEP(stats.heap_bytes <= system_usage().held);
+}
+
+/* A random run leaves stress as its build has it. */
+static void tune(object_t *unused) {
+  (void)unused;
+  CHECK_STEP(tgc_set_option(gc, TGC_OPT_GROWTH, 10 + choose(991)) == 0);
+  CHECK_STEP(tgc_set_option(gc, TGC_OPT_HEAP_LIMIT, choose(8) << 21) == 0);
+  if (!script) return;
+  CHECK_STEP(tgc_set_option(gc, TGC_OPT_STRESS, choose(4) ? 0 : choose(8)) ==
+             0);
+  size_t after = choose(4);
+  system_refuse(after, choose(4));
+}
+
+static void use_instrument(object_t *object) {
+  static void (*const calls[])(object_t *) = {
+      allocate_aligned, allocate_aligned, copy_string, weaken,  weaken,
+      weaken,           find_base,        explain,     measure, tune};
+  calls[choose(LENGTH(calls))](object);
+}
+#endif
+
 static OWN_FRAME void take_step(void) {
   static void (*const calls[])(object_t *) = {
-      allocate, allocate, allocate, allocate,   allocate,
-      relink,   relink,   release,  reallocate, describe};
+    allocate,
+    allocate,
+    allocate,
+    allocate,
+    allocate,
+    relink,
+    relink,
+    release,
+    reallocate,
+    describe,
+#if CHAPTER >= 12
+    allocate,
+    use_instrument,
+    use_instrument,
+    use_instrument
+#endif
+  };
   object_t *object = pick();
   if (object) check_object(object, object->size);
   errno = 0;
-  (object ? calls[random_below(LENGTH(calls))] : allocate)(object);
-  if (random_below(50) == 0) (random_below(3) ? tgc_resume : tgc_pause)(gc);
+  if (model_has_room()) {
+    (object ? calls[choose(LENGTH(calls))] : allocate)(object);
+  } else if (object) {
+    release(object);
+  }
+  if (choose(50) == 0) (choose(3) ? tgc_resume : tgc_pause)(gc);
 }
 
 static void run_and_check(void) {
@@ -139,13 +290,22 @@ void exercise(unsigned seed, unsigned steps) {
   model = (model_t){.stack = stack, .seed = seed};
   seed_random(seed);
   for (model.step = 1; model.step <= steps; model.step++) {
+    if (script && script_left == 0) break;
     take_step();
     tgc_check(gc);
     update_model();
-    if (model.step % 128 == 0 || random_below(100) == 0) run_and_check();
+    if (model.step % 128 == 0 || choose(100) == 0) run_and_check();
   }
   stop_and_check();
   model.stack = NULL;
+}
+
+void exercise_script(const unsigned char *bytes, size_t size) {
+  script = bytes;
+  script_left = size;
+  exercise(0, (unsigned)size);
+  script = NULL;
+  system_refuse(0, 0);
 }
 
 #endif

@@ -49,6 +49,15 @@ static void check_contents(const object_t *object, size_t size) {
     CHECK_STEP(is_filled(block + edges, patterned(size) - start, object->seed));
 }
 
+/* Whether an object's weak reference, if it has one, gives this. */
+static bool weak_gives(const object_t *object, const void *block) {
+#if CHAPTER >= 12
+  if (object->weak) return tgc_strong(gc, object->weak) == block;
+#endif
+  (void)object, (void)block;
+  return true;
+}
+
 void check_object(const object_t *object, size_t size) {
   void *block = block_of(object);
   CHECK_STEP(!object->destroyed && is_alive(object->address));
@@ -57,6 +66,7 @@ void check_object(const object_t *object, size_t size) {
   CHECK_STEP(tgc_get_dtor(gc, block) ==
              (object->has_destructor ? destroy_object : NULL));
 #endif
+  CHECK_STEP(weak_gives(object, block));
   check_contents(object, size);
 }
 
@@ -70,6 +80,7 @@ void destroy_object(void *block) {
   object_t *object = find_object(block);
   CHECK_STEP(object && object->state == DOOMED);
   CHECK_STEP(object->has_destructor && !object->destroyed);
+  CHECK_STEP(weak_gives(object, NULL));
   check_contents(object, object->size);
   object->destroyed = true;
 }
@@ -77,7 +88,15 @@ void destroy_object(void *block) {
 void retire_object(object_t *object) {
   CHECK_STEP(object->state == DOOMED);
   CHECK_STEP(object->destroyed == object->has_destructor);
+  CHECK_STEP(weak_gives(object, NULL));
+  if (object->weak) model.expired[model.expiries++ % EXPIRED] = object->weak;
   object->state = UNUSED;
+}
+
+bool model_has_room(void) {
+  for (object_t *o = model.objects; o < model.objects + OBJECTS; o++)
+    if (o->state == UNUSED) return true;
+  return false;
 }
 
 object_t *new_object(void *block) {
@@ -120,6 +139,10 @@ void update_model(void) {
     if (o->reached) CHECK_STEP(tgc_get_size(gc, block_of(o)) == o->size);
     o->reached = false;
   }
+#if CHAPTER >= 12
+  for (size_t i = 0; i < EXPIRED; i++)
+    CHECK_STEP(!tgc_strong(gc, model.expired[i]));
+#endif
 }
 
 /* Follows the real words, as a doomed object's edges may dangle, and then point

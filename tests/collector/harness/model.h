@@ -5,7 +5,7 @@
 
 #include "collector.h"
 
-enum { OBJECTS = 256, SLOTS = 12, EDGES = 3 };
+enum { OBJECTS = 256, SLOTS = 12, EDGES = 3, EXPIRED = 8 };
 
 /* A doomed object is unreachable, and the collector may take it at any time. */
 typedef enum { UNUSED, LIVE, DOOMED } state_t;
@@ -18,6 +18,7 @@ typedef struct object {
   int flags;
   bool has_destructor, destroyed, reached, excused;
   struct object *edges[EDGES];
+  uint64_t weak; /* from chapter 12: its weak reference, or 0 */
 } object_t;
 
 typedef struct {
@@ -27,6 +28,8 @@ typedef struct {
   size_t garbage,
       strays; /* objects doomed; those of them that outlasted a run */
   unsigned seed, step;
+  uint64_t expired[EXPIRED]; /* weak references to blocks that have gone */
+  size_t expiries;
 } model_t;
 
 extern model_t model;
@@ -50,6 +53,9 @@ void check_object(const object_t *object, size_t size);
 /* The destructor of every object that has one. */
 void destroy_object(void *block);
 
+/* Whether there is an object to spare for new_object. */
+bool model_has_room(void);
+
 /* Returns an unused object for a block that has just been handed out. */
 object_t *new_object(void *block);
 
@@ -64,5 +70,9 @@ size_t count_strays(void);
 
 /* Makes this many random calls on gc, checking each, then stops gc. */
 void exercise(unsigned seed, unsigned steps);
+
+/* The same, but a fuzzer's bytes make the choices, until they run out. They may
+ * also choose blocks of megabytes, and to have the system refuse requests. */
+void exercise_script(const unsigned char *bytes, size_t size);
 
 #endif

@@ -1,0 +1,176 @@
+/* Usage: soak ALLOCATIONS
+ * Keeps a fixed number of blocks alive while it allocates that many, and fails
+ * if one is lost or if memory grows. See docs/trust.md. */
+#include <inttypes.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <sys/resource.h>
+
+#include "tgc.h"
+
+enum { HOLDERS = 1 << 16, KEEP_ONE_IN = 32, ROUNDS = 10, WARM_ROUNDS = 3 };
+
+/* Its serial number decides all else about it. */
+typedef struct item {
+  uint64_t serial;
+  struct item *child; /* NULL, or the item whose serial is the complement */
+} item_t;
+
+/* Holders soon grow old, and are all that points to their young items. */
+typedef struct {
+  char *middle; /* of its item */
+  uint64_t serial;
+  tgc_weak_t weak;
+} holder_t;
+
+static tgc_t gc;
+static holder_t **holders;
+static uint64_t allocations, checks, mortals, deaths;
+
+static void require(bool claim, const char *problem) {
+  if (claim) return;
+  printf("soak: %s, after %" PRIu64 " allocations\n", problem, allocations);
+  exit(1);
+}
+
+static uint64_t scramble(uint64_t n) {
+  n = (n ^ n >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+  n = (n ^ n >> 27) * UINT64_C(0x94d049bb133111eb);
+  return n ^ n >> 31;
+}
+
+/* Mostly small, sometimes of a larger class, and rarely of many slabs. */
+static size_t size_of(uint64_t serial) {
+  uint64_t bits = scramble(serial);
+  size_t spread = bits % 64 ? 96 : bits % 16384 ? 2000 : 100000;
+  return sizeof(item_t) + 1 + (size_t)(bits >> 32) % spread;
+}
+
+static item_t *stamp(item_t *item, uint64_t serial) {
+  allocations++;
+  require(item, "out of memory");
+  item->serial = serial;
+  item->child = NULL;
+  ((unsigned char *)item)[size_of(serial) - 1] = (unsigned char)serial;
+  return item;
+}
+
+static item_t *new_item(uint64_t serial) {
+  return stamp(tgc_alloc(&gc, size_of(serial)), serial);
+}
+
+static void check_item(item_t *item, uint64_t serial) {
+  size_t size = size_of(serial);
+  require(tgc_get_size(&gc, item) == size, "a live block was freed");
+  require(item->serial == serial &&
+              ((unsigned char *)item)[size - 1] == (unsigned char)serial,
+          "a live block was overwritten");
+  checks++;
+}
+
+static item_t *item_of(const holder_t *holder) {
+  return (item_t *)(holder->middle - size_of(holder->serial) / 2);
+}
+
+static void check_holder(const holder_t *holder) {
+  item_t *item = item_of(holder);
+  check_item(item, holder->serial);
+  check_item(item->child, ~holder->serial);
+  require(!holder->weak || tgc_strong(&gc, holder->weak) == item,
+          "a weak reference to a live block was cleared");
+}
+
+static void count_death(void *item) {
+  (void)item;
+  deaths++;
+}
+
+static void refill(holder_t *holder) {
+  uint64_t serial = allocations, kind = scramble(~serial) % 64;
+  size_t size = size_of(serial);
+  item_t *item = kind == 0 ? stamp(tgc_alloc_aligned(&gc, 256, size), serial)
+                           : new_item(serial);
+  item->child =
+      stamp(tgc_alloc_opt(&gc, size_of(~serial), TGC_LEAF, NULL), ~serial);
+  *holder = (holder_t){(char *)item + size / 2, serial, 0};
+  if (kind == 1) {
+    holder->weak = tgc_weak(&gc, item);
+    require(holder->weak, "out of memory");
+  } else if (kind == 2) {
+    tgc_set_dtor(&gc, item, count_death);
+    mortals++;
+  }
+}
+
+static void replace_an_item(void) {
+  uint64_t bits = scramble(allocations + 1);
+  /* Most stores go to a few holders, so that the rest stay old for long. */
+  holder_t *holder = holders[(bits >> 32) % (bits % 16 ? 256 : HOLDERS)];
+  check_holder(holder);
+  if (bits % 61 == 0) tgc_free(&gc, item_of(holder));
+  refill(holder);
+}
+
+/* Returns the largest heap that it saw. */
+static size_t allocate_until(uint64_t total) {
+  size_t peak = 0;
+  for (unsigned turn = 0; allocations < total; turn++) {
+    for (int i = 2; i < KEEP_ONE_IN; i++) new_item(allocations);
+    replace_an_item();
+    size_t heap = turn % 1024 ? 0 : tgc_get_stats(&gc).heap_bytes;
+    if (heap > peak) peak = heap;
+  }
+  return peak;
+}
+
+/* The process's peak, in the system's own unit. It takes in the bookkeeping. */
+static size_t peak_resident(void) {
+  struct rusage usage;
+  require(getrusage(RUSAGE_SELF, &usage) == 0, "getrusage failed");
+  return (size_t)usage.ru_maxrss;
+}
+
+static void make_holders(void) {
+  holders = tgc_calloc(&gc, HOLDERS, sizeof(holder_t *));
+  require(holders, "out of memory");
+  for (size_t i = 0; i < HOLDERS; i++) {
+    holders[i] = tgc_alloc(&gc, sizeof(holder_t));
+    require(holders[i], "out of memory");
+  }
+  for (size_t i = 0; i < HOLDERS; i++) refill(holders[i]);
+}
+
+int main(int argc, char **argv) {
+  char *end = NULL;
+  uint64_t total = argc == 2 ? strtoull(argv[1], &end, 10) : 0;
+  if (total == 0 || *end) {
+    fputs("Usage: soak ALLOCATIONS\n", stderr);
+    return 2;
+  }
+  tgc_start(&gc, NULL);
+  make_holders();
+  size_t warm_heap = 0, warm_resident = 0;
+  puts("allocations  collections  peak heap KB  peak resident");
+  for (int round = 1; round <= ROUNDS; round++) {
+    size_t heap = allocate_until(total / ROUNDS * (uint64_t)round);
+    size_t resident = peak_resident();
+    for (size_t i = 0; i < HOLDERS; i++) check_holder(holders[i]);
+    tgc_check(&gc);
+    printf("%11" PRIu64 "  %11zu  %12zu  %13zu\n", allocations,
+           tgc_get_stats(&gc).collections, heap >> 10, resident);
+    fflush(stdout);
+    if (round <= WARM_ROUNDS) {
+      if (heap > warm_heap) warm_heap = heap;
+      warm_resident = resident;
+    }
+    require(heap <= warm_heap + warm_heap / 4, "the heap is growing");
+    require(resident <= warm_resident + warm_resident / 4,
+            "the process is growing");
+  }
+  tgc_stop(&gc);
+  require(deaths == mortals, "destructors did not run once each");
+  printf("%" PRIu64 " checks of live blocks, %" PRIu64
+         " destructors, no loss\n",
+         checks, deaths);
+  return 0;
+}
