@@ -1756,6 +1756,7 @@ static TGC_UNCHECKED void tgc_scan_self(tgc_t *gc) {
   pthread_mutex_lock(&tgc_world.scanning);
   tgc_scan_own_stack(gc, (uintptr_t)&top);
   if (!gc->skip_statics) dl_iterate_phdr(tgc_scan_tls, gc);
+  TGC_ASAN_ONLY(tgc_scan_stack(gc)); /* only we can find our fake frames */
   pthread_mutex_unlock(&tgc_world.scanning);
 }
 
