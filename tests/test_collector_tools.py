@@ -26,7 +26,7 @@ def check_suite_sanitized(snapshot, cc, folder):
     # Fake frames change only how the stack is scanned.
     only = "01-instances 02- 10-whole-stack"
     if snapshot == NEWEST:
-        only += " 05-random 06- 10-carved 10-interior 10-other"
+        only += " 05-random 06- 10-carved 10-interior 10-other 13-roots 13-stacks"
     suite(snapshot, folder, env=FAKE_STACK, ONLY=only, **build)
 
 

@@ -1,0 +1,73 @@
+"""Promises from chapter 13 on that need a whole program, built or run in a special way."""
+
+import functools
+import os
+import platform
+
+import pytest
+
+from collector_support import (
+    NEWEST, PROGRAMS, SNAPSHOTS, STRICT, build_program, chapter, each_compiler, each_of,
+    first_and_newest, in_full, run, usual_compiler)
+
+# To hunt for a rare failure: SEEDS=200 make test PYTEST_FLAGS='-k crowd'
+SEEDS = range(int(os.environ.get("SEEDS", "1")))
+
+
+@pytest.fixture(scope="module")
+def company(tmp_path_factory):
+    """Gives a snapshot's company.c, and a library for it to load."""
+    @functools.cache
+    def build(snapshot):
+        folder, cc = tmp_path_factory.mktemp("company"), usual_compiler(snapshot)
+        run(cc, "-shared", "-fPIC", PROGRAMS / "library.c", "-o", folder / "library.so")
+        run(cc, "-c", "-DTGC_DEBUG", "-fsanitize-coverage=trace-pc", snapshot / "tgc.c",
+            "-o", folder / "tgc.o")
+        run(cc, *STRICT.split(), f"-I{snapshot}", PROGRAMS / "company.c", folder / "tgc.o",
+            "-Wl,--wrap=pthread_mutex_lock,--wrap=pthread_mutex_trylock", "-pthread", "-ldl",
+            "-o", folder / "company")
+        return folder / "company", folder / "library.so"
+    return build
+
+
+@first_and_newest(13)
+@pytest.mark.parametrize("check", [
+    pytest.param("locks", id="allocation locks once a slab, and never unless shared"),
+    pytest.param("markers", id="a second marker takes work from the first"),
+    pytest.param("fork", id="a forked child gets markers of its own"),
+    pytest.param("thread-locals", id="a loaded library's thread-locals count in every thread"),
+    pytest.param("loading", id="libraries come and go during collections"),
+])
+def test_company(snapshot, check, company):
+    program, library = company(snapshot)
+    assert run(program, check, library).stderr == ""
+
+
+def check_crowd(command, steps, stress, markers, collections, statics=1):
+    for seed in SEEDS:
+        result = run(*command, seed, steps, stress, markers, statics)
+        assert result.stderr == "", f"seed {seed}"
+        assert int(result.stdout) >= collections
+
+
+def build_crowd(snapshot, cc, flags, folder):
+    return build_program(snapshot, PROGRAMS / "crowd.c", folder / "crowd", cc,
+                         f"{flags} -pthread {STRICT}")
+
+
+@each_of([snapshot for snapshot in SNAPSHOTS if chapter(snapshot) >= 13 and in_full(snapshot)])
+def test_a_crowd_of_threads_loses_nothing(snapshot, tmp_path):
+    crowd = [build_crowd(snapshot, usual_compiler(snapshot, 1), "-O2 -DTGC_DEBUG", tmp_path)]
+    check_crowd(crowd, steps=3000, stress=3, markers=1, collections=100)
+    check_crowd(crowd, steps=1500, stress=5, markers=3, collections=20)
+    check_crowd(crowd, steps=60_000, stress=0, markers=1, collections=5)
+    check_crowd(crowd, steps=60_000, stress=0, markers=3, collections=5)
+
+
+@each_compiler
+def test_thread_sanitizer_finds_no_race_in_a_crowd(cc, tmp_path):
+    # Its runtime cannot cope with all the places where a newer kernel may put things.
+    crowd = ["setarch", platform.machine(), "-R",
+             build_crowd(NEWEST, cc, "-O1 -g -fsanitize=thread", tmp_path)]
+    check_crowd(crowd, steps=300, stress=5, markers=2, collections=20, statics=0)
+    check_crowd(crowd, steps=6000, stress=0, markers=2, collections=3)
