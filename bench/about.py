@@ -11,6 +11,7 @@ from pathlib import Path
 
 from bench import compiler
 from bench.contest import Plan
+from bench.results import BASELINES
 
 
 def first_match(pattern: str, path: str) -> str:
@@ -44,7 +45,11 @@ def method(plan: Plan) -> str:
         f"limits of {plan.limits.seconds:g} s and {plan.limits.megabytes:g} MB a run",
     ]
     if math.isfinite(plan.allowance):
-        parts.append(f"an older snapshot stops repeating a workload after {plan.allowance:g} s")
+        spared = " and ".join(map(str, BASELINES))
+        parts.append(
+            f"an older snapshot, other than {spared}, stops repeating a workload after "
+            f"{plan.allowance:g} s"
+        )
     return "; ".join(parts)
 
 

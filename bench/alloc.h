@@ -18,6 +18,7 @@
 #define BENCH_FREES 1
 #define RAW_START(bottom) (void)(bottom)
 #define RAW_STOP() (void)0
+#define RAW_SHARE() 0
 #define RAW_ALLOC(size) PEER(malloc)(size)
 #define RAW_LEAF(size) PEER(malloc)(size)
 #define RAW_REALLOC(block, size) PEER(realloc)(block, size)
@@ -28,6 +29,7 @@ static tgc_t bench_gc;
 #define BENCH_FREES 0 /* so a workload need not walk a structure to free it */
 #define RAW_START(bottom) tgc_start(&bench_gc, bottom)
 #define RAW_STOP() tgc_stop(&bench_gc)
+#define RAW_SHARE() tgc_share(&bench_gc)
 #define RAW_ALLOC(size) tgc_alloc(&bench_gc, size)
 #define RAW_REALLOC(block, size) tgc_realloc(&bench_gc, block, size)
 #define RAW_FREE(block) (void)(block)
@@ -42,10 +44,14 @@ static inline void *RAW_LEAF(size_t size) {
 #endif
 #endif
 
-static inline void *or_exit(void *block) {
-  if (block) return block;
-  fputs("out of memory\n", stderr);
+static inline _Noreturn void fail(const char *problem) {
+  fprintf(stderr, "%s\n", problem);
   exit(1);
+}
+
+static inline void *or_exit(void *block) {
+  if (!block) fail("out of memory");
+  return block;
 }
 
 /* None of these clears the memory, and none returns NULL. */

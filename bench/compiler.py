@@ -73,9 +73,10 @@ def build_launcher(out: Path) -> Path:
 
 def build(out: Path, contestant: Contestant, workload: Workload, pauses: bool = False) -> Path:
     out = out / "programs" / contestant.name
-    source = BENCH / "workloads" / f"{workload.name}.c"
+    source = BENCH / "workloads" / f"{workload.stem}.c"
     inputs = [source, *BENCH.rglob("*.h")]
     arguments = [str(source), "-Werror=implicit-function-declaration", *contestant.flags]
+    arguments += workload.flags
     if folder := contestant.folder:
         collector = compile_to(
             out / "tgc.o",

@@ -10,7 +10,7 @@ from pathlib import Path
 from bench import compiler
 from bench.launch import Limits, Run, launch
 from bench.lineup import Contestant, Workload, obstacle
-from bench.results import BOEHM_MODES, GROWTH, Entry, Results, Status
+from bench.results import BASELINES, BOEHM_MODES, GROWTH, Entry, Results, Status
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,8 @@ class Plan:
     limits: Limits = Limits(seconds=15, megabytes=2048)
     pauses: bool = True
     growth: bool = True
-    # An older snapshot leaves a workload's later rounds once it has spent this long on it.
+    # An older snapshot leaves a workload's later rounds once it has spent this long on it,
+    # unless it is one of the baselines.
     allowance: float = 2.5
 
     @property
@@ -73,14 +74,14 @@ class Contest:
         return entries[::-1] if number % 2 else entries
 
     def reported(self) -> list[Entry]:
-        """The entries that finished, without idle and the slower mode of Boehm GC."""
+        """The entries that finished, without those set apart and the slower mode of Boehm GC."""
         results = self.results
         entries = (results.entry(c, w) for w in results.workloads for c in results.contestants)
         return [entry for entry in entries if entry and entry.status is Status.OK]
 
     def has_time_left(self, entry: Entry) -> bool:
         older = self.contestants[entry.contestant].chapter
-        if not older or entry.contestant in self.plan.subjects:
+        if not older or older in BASELINES or entry.contestant in self.plan.subjects:
             return True
         return sum(entry.seconds) <= self.plan.allowance
 
@@ -122,7 +123,7 @@ class Contest:
         if not checksum:
             return "printed no checksum"
         entry.checksum = entry.checksum or checksum
-        first = self.first.setdefault((entry.workload, entry.grown), entry)
+        first = self.first.setdefault((self.workloads[entry.workload].stem, entry.grown), entry)
         if checksum == first.checksum:
             return ""
         return f"wrong checksum: {checksum}, but {first.contestant} gave {first.checksum}"

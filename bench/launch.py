@@ -46,6 +46,8 @@ def launch(launcher: Path, command: list[str], limits: Limits) -> Run:
     status, problem = judge(end, int(code), messages, limits)
     pause = re.search(r"^longest pause: (\S+)$", messages, re.MULTILINE)
     longest = float(pause[1]) if pause else None
+    if timed := re.search(r"^timed: (\S+)$", messages, re.MULTILINE):
+        seconds = timed[1]  # the program has timed the only part that counts
     return Run(status, problem, done.stdout.strip(), float(seconds), int(kilobytes), longest)
 
 

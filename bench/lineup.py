@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from bench.results import BOEHM, BOEHM_MODES, IDLE, Status
+from bench.results import BOEHM, BOEHM_MODES, HELPED, IDLE, IDLE_STATIC, MARKING, THREADED, Status
 
 BENCH = Path(__file__).resolve().parent
 ROOT = BENCH.parent
@@ -30,6 +30,23 @@ class Workload:
     library: Library | None = None
     first_chapter: int = 1
     grows: bool = False  # is also run with ten times the live data
+    variant_of: str = ""  # the file that it shares with others, which give the same checksum
+    threads: int = 0  # how many it starts
+    markers: int = 0  # sets TGC_OPT_MARKERS
+    static: bool = False
+
+    @property
+    def stem(self) -> str:
+        return self.variant_of or self.name
+
+    @property
+    def flags(self) -> list[str]:
+        flags = ["-static"] if self.static else []
+        if self.threads:
+            flags += [f"-DBENCH_THREADS={self.threads}", "-pthread"]
+        if self.markers:
+            flags.append(f"-DBENCH_MARKERS={self.markers}")
+        return flags
 
 
 @dataclass(frozen=True)
@@ -57,6 +74,10 @@ WORKLOADS = (
     Workload("lua", Library("liblua5.4-dev", "lua.h", "lua5.4"), first_chapter=10),
     Workload("cjson", Library("libcjson-dev", "cJSON.h", "libcjson"), first_chapter=10),
     Workload("lisp"),
+    *(Workload(name, variant_of="threads", threads=n) for n, name in THREADED.items()),
+    *(Workload(name, variant_of="threads", threads=n, markers=2) for n, name in HELPED.items()),
+    *(Workload(name, variant_of="marking", markers=n) for n, name in MARKING.items()),
+    Workload(IDLE_STATIC, variant_of=IDLE, static=True),
     Workload(IDLE),
 )
 
@@ -90,6 +111,12 @@ def obstacle(contestant: Contestant, workload: Workload) -> tuple[Status, str]:
         if not contestant.collects:
             return Status.NOT_APPLICABLE, "the Lisp never frees"
         needed = re.findall(r"\b(tgc_\w+)\(", lisp_source().read_text(encoding="utf-8"))
+    if workload.markers and not contestant.folder:
+        return Status.NOT_APPLICABLE, "sets an option of tgc's"
+    if workload.static and contestant.library == MIMALLOC:
+        return Status.NOT_APPLICABLE, f"{MIMALLOC.package} has no static library"
+    if workload.threads or workload.markers:
+        needed.append("tgc_share")
     if missing := sorted({name for name in needed if not contestant.declares(name)}):
         return Status.LACKS_API, "no " + ", ".join(missing)
     if contestant.chapter and contestant.chapter < workload.first_chapter:

@@ -20,7 +20,14 @@ from typing import Literal
 RESULTS = Path(__file__).resolve().parent / "results.json"
 BOEHM = "boehm"  # stands for whichever of its two modes is faster on a workload
 BOEHM_MODES = ("boehm-serial", "boehm-parallel")
-IDLE = "idle"  # start, one allocation, stop: a workload that is left out of every mean
+IDLE = "idle"  # start, one allocation, stop
+IDLE_STATIC = "idle-static"
+THREADED = {2: "threads-2", 8: "threads-8"}  # by the number of threads
+HELPED = {threads: f"{name}-markers" for threads, name in THREADED.items()}  # with two markers
+MARKING = {1: "marking-1", 2: "marking-2"}  # by the number of markers
+# These workloads have tables of their own, and are left out of every mean and chart.
+APART = (IDLE, IDLE_STATIC, *THREADED.values(), *HELPED.values(), *MARKING.values())
+BASELINES = (11, 12)  # chapters whose speed the later ones should keep
 GROWTH = 10
 
 Figure = Literal["seconds", "megabytes", "pause"]
@@ -67,7 +74,8 @@ class Results:
 
     @property
     def workloads(self) -> list[str]:
-        return list(dict.fromkeys(e.workload for e in self.entries if e.workload != IDLE))
+        """Those with one thread, from which the means are taken."""
+        return list(dict.fromkeys(e.workload for e in self.entries if e.workload not in APART))
 
     @property
     def contestants(self) -> list[str]:

@@ -4,7 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from bench.results import BOEHM, BOEHM_MODES, IDLE, Figure, Results, Status
+from bench.results import (
+    BASELINES,
+    BOEHM,
+    BOEHM_MODES,
+    HELPED,
+    IDLE,
+    IDLE_STATIC,
+    MARKING,
+    THREADED,
+    Figure,
+    Results,
+    Status,
+    divide,
+)
 
 Rows = list[list[str]]
 MEAN = "geometric mean"
@@ -44,12 +57,12 @@ def against(results: Results, peer: str, figure: Figure) -> Rows:
     return [["", *results.workloads, MEAN], *rows]
 
 
-def against_malloc(results: Results) -> Rows:
-    peers = [peer for peer in ("malloc", "mimalloc") if peer in results.contestants]
+def subjects_against(results: Results, peers: list[str]) -> Rows:
     rows = [
         [f"{name} against {peer}", *ratios(results, name, peer, "seconds")]
         for name in results.subjects
         for peer in peers
+        if peer != name and peer in results.contestants
     ]
     return [["", *results.workloads, MEAN], *rows]
 
@@ -80,11 +93,41 @@ def growth(results: Results) -> Rows:
     return rows
 
 
-def idle(results: Results) -> Rows:
-    floor = results.figure("malloc", IDLE, "megabytes")
+def threaded_cells(results: Results, name: str, workload: str, threads: int) -> list[str]:
+    seconds = results.figure(name, workload, "seconds")
+    size = results.figure(name, workload, "megabytes")
+    speed = divide(results.figure(BOEHM, THREADED[threads], "seconds"), seconds)
+    memory = divide(size, results.figure(BOEHM, THREADED[threads], "megabytes"))
+    first = cell(results, name, workload, number(seconds))
+    return [first, number(size), number(speed, "x"), number(memory, "x")]
+
+
+def threaded(results: Results) -> Rows:
+    columns = ("s", "MB", "speed", "memory")
+    rows = [["", *(f"{threads}: {column}" for threads in THREADED for column in columns)]]
+    for name in dict.fromkeys(entry.contestant for entry in results.entries):
+        for label, workloads in ((name, THREADED), (f"{name}, 2 markers", HELPED)):
+            cells = [c for n, w in workloads.items() for c in threaded_cells(results, name, w, n)]
+            if set(cells) != {"-"}:
+                rows.append([label, *cells])
+    return rows
+
+
+def marking(results: Results) -> Rows:
+    rows = [["", "1 marker, ms", "2 markers, ms", "speed-up"]]
+    for name in results.contestants:
+        times = {w: results.figure(name, w, "seconds") for w in MARKING.values()}
+        cells = [cell(results, name, w, number(t and t * 1000)) for w, t in times.items()]
+        if set(cells) != {"-"}:
+            rows.append([name, *cells, number(divide(*times.values()), "x")])
+    return rows
+
+
+def idle(results: Results, workload: str) -> Rows:
+    floor = results.figure("malloc", workload, "megabytes")
     rows = [["", "resident, KB", "more than malloc, KB"]]
     for entry in results.entries:
-        if entry.workload == IDLE and (size := entry.figure("megabytes")):
+        if entry.workload == workload and (size := entry.figure("megabytes")):
             extra = f"{(size - floor) * 1024:.0f}" if floor else "-"
             rows.append([entry.contestant, f"{size * 1024:.0f}", extra])
     return rows
@@ -96,12 +139,19 @@ def tables(results: Results) -> Iterator[tuple[str, Rows]]:
         yield f"Speed against {peer} (higher is better)", against(results, peer, "seconds")
         yield f"Peak memory against {peer} (lower is better)", against(results, peer, "megabytes")
     if results.workloads:
-        yield "Speed against freeing by hand (higher is better)", against_malloc(results)
+        by_hand = subjects_against(results, ["malloc", "mimalloc"])
+        yield "Speed against freeing by hand (higher is better)", by_hand
+        earlier = [name for name in results.snapshots if int(name[:2]) in BASELINES]
+        kept = subjects_against(results, earlier)
+        yield "Speed against earlier chapters (higher is better)", kept
     yield "Time in seconds", absolute(results, "seconds")
     yield "Peak resident memory in MB", absolute(results, "megabytes")
     yield "Longest pause in milliseconds", absolute(results, "pause", 1000)
     yield "Growth with ten times the live data and work (lower is better)", growth(results)
-    yield "Start, one allocation, stop", idle(results)
+    yield "With 2 and 8 threads (speed and memory are against boehm)", threaded(results)
+    yield "A full collection of the large graph", marking(results)
+    yield "Start, one allocation, stop", idle(results, IDLE)
+    yield "The same, linked statically", idle(results, IDLE_STATIC)
 
 
 def markdown(rows: Rows) -> str:

@@ -40,6 +40,10 @@ int main(int argc, char **argv) {
   char bottom;
   read_scale(argc, argv);
   RAW_START(&bottom);
+#ifdef BENCH_MARKERS
+  if (tgc_set_option(&bench_gc, TGC_OPT_MARKERS, BENCH_MARKERS) != 0)
+    fail("cannot set the number of markers");
+#endif
   run();
   printf("%016" PRIx64 "\n", checksum);
   return 0;

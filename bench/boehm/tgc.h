@@ -37,6 +37,7 @@ static inline void boehm_finalise(void *block, void *dtor) {
 #define tgc_start(gc, stk) ((void)(gc), (void)(stk), boehm_start())
 #define tgc_stop(gc) (void)(gc)
 #define tgc_run(gc) GC_gcollect()
+#define tgc_share(gc) 0 /* gc.h has pthread_create register each thread */
 
 static inline void tgc_set_dtor(tgc_t *gc, void *ptr, void (*dtor)(void *)) {
   (void)gc;

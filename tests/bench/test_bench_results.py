@@ -34,8 +34,32 @@ SAMPLE = Results(
 )
 
 
-def table(title):
-    [rows] = [rows for name, rows in tables(SAMPLE) if name.startswith(title)]
+LATER = Results(
+    {},
+    ["13-c"],
+    [
+        entry("boehm-serial", "a", [6], [1]),
+        entry("10-z", "a", [9], [1]),
+        entry("11-a", "a", [1], [1]),
+        entry("12-b", "a", [3], [1]),
+        entry("13-c", "a", [2], [1]),
+        entry("boehm-serial", "threads-2", [8], [10]),
+        entry("boehm-parallel", "threads-2", [4], [20]),
+        entry("12-b", "threads-2", [], [], status=Status.LACKS_API),
+        entry("13-c", "threads-2", [2], [5]),
+        entry("13-c", "threads-8", [], [], status=Status.TOO_SLOW),
+        entry("13-c", "threads-2-markers", [1], [30]),
+        entry("13-c", "marking-1", [0.3], [1]),
+        entry("13-c", "marking-2", [0.2], [1]),
+        entry("malloc", "idle", [1], [2]),
+        entry("malloc", "idle-static", [1], [0.5]),
+        entry("13-c", "idle-static", [1], [0.75]),
+    ],
+)
+
+
+def table(title, results=SAMPLE):
+    [rows] = [rows for name, rows in tables(results) if name.startswith(title)]
     return {name: cells for name, *cells in rows[1:]}
 
 
@@ -66,6 +90,26 @@ def test_tables_show_ratios_the_right_way_up_and_own_up_to_gaps():
     assert table("Longest pause")["boehm"] == ["250", "-"]
     assert table("Growth") == {"boehm": ["15.0x", "9.00x"], "09-new": ["12.0x", "8.00x"]}
     assert table("Start")["09-new"] == ["3072", "2048"]
+
+
+def test_threads_have_their_own_table_and_stay_out_of_the_means():
+    assert LATER.workloads == ["a"]
+    assert table("Speed against boehm", LATER)["13-c"] == ["3.00x", "3.00x"]
+    assert {name: cells[:5] for name, cells in table("With 2 and 8", LATER).items()} == {
+        "boehm-serial": ["8.00", "10.0", "0.50x", "0.50x", "-"],
+        "boehm-parallel": ["4.00", "20.0", "1.00x", "1.00x", "-"],
+        "13-c": ["2.00", "5.00", "2.00x", "0.25x", "too slow"],
+        "13-c, 2 markers": ["1.00", "30.0", "4.00x", "1.50x", "-"],
+    }
+
+
+def test_markers_baselines_and_static_linking_are_each_compared_with_their_like():
+    assert table("A full collection", LATER) == {"13-c": ["300", "200", "1.50x"]}
+    assert table("Speed against earlier", LATER) == {
+        "13-c against 11-a": ["0.50x", "0.50x"],
+        "13-c against 12-b": ["1.50x", "1.50x"],
+    }
+    assert table("The same, linked", LATER)["13-c"] == ["768", "256"]
 
 
 def test_results_survive_the_file(tmp_path):

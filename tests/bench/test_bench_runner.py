@@ -116,6 +116,17 @@ def test_only_older_snapshots_run_out_of_allowance(build):
     assert [len(entry.seconds) for entry in entries] == [3, 1, 3]
 
 
+def test_the_baselines_do_not(build):
+    plan = make_plan(parse(["-c", "11,12,newest", "-w", "idle", "--build", str(build)]))
+    entries = contest.Contest(replace(plan, allowance=0)).run().entries
+    assert [len(entry.seconds) for entry in entries] == [3, 3, 3]
+
+
+def test_a_program_may_time_a_part_of_itself(launcher):
+    run = launch(launcher, ["/bin/sh", "-c", "echo timed: 1234.5 >&2"], Limits(600, 1000))
+    assert run.seconds == 1234.5
+
+
 def test_peak_memory_is_the_programs_own(launcher):
     ballast = b"x" * (100 << 20)
     roomy = Limits(600, 1000)

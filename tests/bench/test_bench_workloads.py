@@ -7,12 +7,13 @@ import pytest
 
 from bench import compiler
 from bench.contest import Contest, Plan
-from bench.lineup import PEERS, WORKLOADS, choose_contestants, obstacle, snapshots
-from bench.results import IDLE, Status
+from bench.lineup import PEERS, WORKLOADS, choose_contestants, choose_workloads, obstacle, snapshots
+from bench.results import APART, HELPED, IDLE, IDLE_STATIC, MARKING, THREADED, Status
 
 NEWEST = snapshots()[-1]
 MALLOC, _, BOEHM_SERIAL, _ = PEERS
-each_workload = pytest.mark.parametrize("workload", WORKLOADS, ids=lambda w: w.name)
+ORDINARY = [w for w in WORKLOADS if w.name == IDLE or w.name not in APART]
+each_workload = pytest.mark.parametrize("workload", ORDINARY, ids=lambda w: w.name)
 
 
 def output(program, scale):
@@ -36,7 +37,37 @@ def test_checksums_agree(workload, build):
     assert (other == ran[0].checksum) == (workload.name == IDLE)
 
 
-@pytest.mark.parametrize("workload", [w for w in WORKLOADS if not w.library], ids=lambda w: w.name)
+def finishers(contestants, names, build):
+    """Runs some variants of one workload. Gives the entries that ran, by workload."""
+    plan = Plan(choose_contestants(contestants, []), choose_workloads(names), build, 1, 0.03)
+    entries = Contest(replace(plan, limits=replace(plan.limits, seconds=600))).run().entries
+    ran = [e for e in entries if e.status not in (Status.NOT_APPLICABLE, Status.LACKS_API)]
+    assert [e.problem for e in ran if e.problem] == []
+    assert len({e.checksum for e in ran}) == 1
+    return {name: {e.contestant: e for e in ran if e.workload == name} for name in names}
+
+
+def test_threads_give_one_checksum_however_many_there_are(build):
+    ran = finishers(["peers", "12", "newest"], [*THREADED.values(), HELPED[8]], build)
+    everyone = [*(peer.name for peer in PEERS), NEWEST.name]
+    assert [list(entries) for entries in ran.values()] == [everyone, everyone, [NEWEST.name]]
+    program = compiler.build(build, MALLOC, *choose_workloads([THREADED[2]]))
+    assert output(program, "0.01").strip() != ran[THREADED[2]]["malloc"].checksum
+
+
+def test_marking_is_measured_on_collectors_that_have_markers(build):
+    ran = finishers(["peers", "12", "newest"], list(MARKING.values()), build)
+    assert [list(entries) for entries in ran.values()] == [[NEWEST.name]] * 2
+
+
+def test_the_static_program_has_no_loader(build):
+    ran = finishers(["peers", "newest"], [IDLE, IDLE_STATIC], build)
+    assert set(ran[IDLE]) - set(ran[IDLE_STATIC]) == {"mimalloc"}
+    programs = [compiler.build(build, NEWEST, w) for w in choose_workloads([IDLE_STATIC, IDLE])]
+    assert [b".interp\0" in program.read_bytes() for program in programs] == [False, True]
+
+
+@pytest.mark.parametrize("workload", [w for w in ORDINARY if not w.library], ids=lambda w: w.name)
 def test_no_pointer_is_hidden_from_the_simplest_collector(workload, build):
     """Chapter 6 collects at every allocation here, and the sanitiser sees any block it loses."""
     [sixth] = choose_contestants(["6"], [])
