@@ -37,12 +37,9 @@ class Sources:
         except OSError as error:
             raise FigureError(f"cannot read {path}: {error.strerror}") from error
 
-    def run(self, probe: str, chapter: int, given: str = "",
-            flags: Sequence[str] = TRACED) -> list[Event]:
-        """Build probes/PROBE.c on a chapter's snapshot and run it with `given` as its input.
-
-        The events are the JSON objects that it prints, one to a line. Other lines are ignored.
-        """
+    def output(self, probe: str, chapter: int, given: str = "",
+               flags: Sequence[str] = TRACED) -> str:
+        """Build probes/PROBE.c on a chapter's snapshot and run it with `given` as its input."""
         snapshot = next((ROOT / "snapshots").glob(f"{chapter:02}-*"), None)
         if not snapshot:
             raise FigureError(f"chapter {chapter} has no snapshot; 'make tangle' writes them")
@@ -51,8 +48,13 @@ class Sources:
         with tempfile.TemporaryDirectory() as folder:
             program = str(Path(folder, probe))
             output_of([*compiler(), *flags, f"-I{snapshot}", str(source), "-o", program])
-            lines = output_of([program], given).splitlines()
+            return output_of([program], given)
+
+    def run(self, probe: str, chapter: int, given: str = "",
+            flags: Sequence[str] = TRACED) -> list[Event]:
+        """The JSON objects in a probe's output, one to a line. Other lines are ignored."""
+        lines = self.output(probe, chapter, given, flags).splitlines()
         try:
             return [json.loads(line) for line in lines if line.startswith("{")]
         except json.JSONDecodeError as error:
-            raise FigureError(f"{source.name} printed bad JSON: {error.doc}") from error
+            raise FigureError(f"{probe}.c printed bad JSON: {error.doc}") from error

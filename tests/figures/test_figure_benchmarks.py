@@ -1,5 +1,7 @@
 """The bar charts say what the results say. The results here are made up."""
 
+from typing import Any
+
 import pytest
 
 from bench.results import Entry, Results, Status
@@ -74,13 +76,23 @@ def test_an_outlier_is_broken_off_and_keeps_its_value(draw):
     assert lengths(chart)[0] == bars.END - bars.START
 
 
-def test_the_final_chart_follows_the_newest_and_owns_up_to_a_partial_mean(draw):
+def test_the_final_chart_stays_with_chapter_11_and_owns_up_to_a_partial_mean(draw):
     entries = [entry("11-f", "trees", 0.25), entry("malloc", "lua", status=Status.NOT_APPLICABLE)]
-    assert rows(draw("final-speed", *entries, snapshots=["10-e", "11-f"]))[-5:] == [
+    snapshots = ["10-e", "11-f", "12-g", "13-h", "14-i"]
+    assert rows(draw("final-speed", *entries, snapshots=snapshots))[-5:] == [
         "mean | chapter 11 | 2.00", "chapter 10 | 1.00", "malloc | *1.00", "mimalloc | 1.00",
         "The mean is geometric. * Leaves out the missing bars."]
-    assert rows(draw("final-speed"))[-4:] == [
-        "mean | chapter 10 | 1.00", "malloc | 1.00", "mimalloc | 1.00", "The mean is geometric."]
+    assert rows(draw("final-speed", snapshots=snapshots))[-1] == "The mean is geometric."
+    with pytest.raises(FigureError, match="chapter 11 was measured"):
+        draw("final-speed")
+
+
+def test_the_chart_of_threads_shows_chapter_13_and_what_was_not_measured(draw: Any) -> None:
+    seconds = {"boehm-serial": 2.0, "13-h": 1.0, "14-i": 0.1, "malloc": 4.0}
+    entries = [entry(name, "threads-2", time) for name, time in seconds.items()]
+    assert rows(draw("thread-speed", *entries, entry("13-h", "threads-2-markers", 0.5)))[2:6] == [
+        "two | chapter 13 | 2.00", "2 markers | 4.00", "malloc | 0.50",
+        "mimalloc | not measured"]
 
 
 @pytest.mark.parametrize("damage", [{"text": "{"}, {"text": "[]"}, {"snapshots": HEAPS[:3]}])

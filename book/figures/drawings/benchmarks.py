@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bench.results import BOEHM, Figure, Results, Status, load
+from bench.results import BOEHM, HELPED, THREADED, Figure, Results, Status, divide, load
 from bench.tables import FAILURES, number
 
 from ..bars import Bar, bar_chart
@@ -79,10 +79,9 @@ def heaps(sources: Sources, measure: Figure) -> Canvas:
 
 def final(sources: Sources, measure: Figure) -> Canvas:
     results = read_results(sources)
-    earlier, newest = snapshot(results, 10), max(results.snapshots)
-    series = {name: f"chapter {int(name[:2])}" for name in (newest, earlier)}
+    series = {snapshot(results, chapter): f"chapter {chapter}" for chapter in (11, 10)}
     series |= {"malloc": "malloc", "mimalloc": "mimalloc"}
-    return compare(results, series, newest, measure, mean=True)
+    return compare(results, series, snapshot(results, 11), measure, mean=True)
 
 
 @figure
@@ -103,3 +102,24 @@ def final_speed(sources: Sources) -> Canvas:
 @figure
 def final_memory(sources: Sources) -> Canvas:
     return final(sources, "megabytes")
+
+
+@figure
+def thread_speed(sources: Sources) -> Canvas:
+    results = read_results(sources)
+    ours = next((name for name in results.snapshots if int(name[:2]) == 13), "")
+
+    def bar(label: str, name: str, workload: str, threads: int) -> Bar:
+        yardstick = results.figure(BOEHM, THREADED[threads], "seconds")
+        ratio = divide(yardstick, results.figure(name, workload, "seconds"))
+        measured = results.entry(name, workload)
+        why_not = excuse(results, name, workload) if measured else "not measured"
+        return Bar(label, ratio, number(ratio) if ratio else why_not, "new" * (name == ours))
+
+    groups = {
+        word: [bar("chapter 13", ours, THREADED[threads], threads),
+               bar("2 markers", ours, HELPED[threads], threads),
+               *(bar(name, name, THREADED[threads], threads) for name in ("malloc", "mimalloc"))]
+        for threads, word in ((2, "two"), (8, "eight"))
+    }
+    return bar_chart("speed by number of threads, with Boehm’s as 1", groups)
