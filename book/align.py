@@ -80,9 +80,10 @@ def slide(lines: Sequence[str], changed: list[bool]) -> None:
 
 
 def straddles(run: Sequence[str]) -> bool:
-    """Does it close a brace that it did not open?"""
-    depths = itertools.accumulate(line.count("{") - line.count("}") for line in run)
-    return min(depths) < 0
+    """Does it close a brace or an #if that it did not open?"""
+    braces = (line.count("{") - line.count("}") for line in run)
+    conditions = (line.startswith("#if") - line.startswith("#endif") for line in run)
+    return any(min(itertools.accumulate(changes)) < 0 for changes in (braces, conditions))
 
 
 def compare(file: str, old: tuple[str, ...], new: tuple[str, ...]) -> list[Row]:

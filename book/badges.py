@@ -9,6 +9,7 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -28,6 +29,7 @@ INCLUDE = re.compile(r'\s*#\s*include "(.+)"')
 # A line that shows that a file needs a library, and pkg-config's name for it.
 LIBRARIES = {"#include <lauxlib.h>": "lua5.4", "#include <cjson/cJSON.h>": "libcjson"}
 OBJECTS_AT_ONCE = 500  # which keeps a command line short
+SHARED_LIBRARY = ["-fPIC", "-shared", "-Wl,-z,defs"]  # the last refuses undefined symbols
 
 
 def compiler() -> list[str]:
@@ -64,6 +66,10 @@ def run(arguments: list[str], folder: str | None = None) -> str:
     return ""
 
 
+def is_top_level_c(name: str) -> bool:
+    return "/" not in name and name.endswith(".c")
+
+
 class Unit:
     """A file and all that it includes. What compiling it gave is kept under their digest."""
 
@@ -74,6 +80,9 @@ class Unit:
         needs = [library_flags(LIBRARIES[line]) for line in LIBRARIES if line in sources[name]]
         self.can_be_judged = None not in needs
         self.flags = [flag for flags in needs for flag in flags or []]
+        if self.is_shared_library():
+            self.can_be_judged &= sys.platform == "linux"
+            self.flags += SHARED_LIBRARY
         self.key = cache.digest(compiler_version(), name, self.files, self.flags)
         self.object = (cache.FOLDER / "objects" / f"{self.key}.o").resolve()
         self.verdict = self.object.with_suffix(".verdict")
@@ -88,6 +97,11 @@ class Unit:
 
     def has_main(self) -> bool:
         return any(p.name == "main" for p in outline.pieces(self.name, self.files[self.name]))
+
+    def is_shared_library(self) -> bool:
+        """Like preload.c, it holds a copy of another C file, so it is no part of any program."""
+        holds_another = any(name.endswith(".c") for name in self.files.keys() - {self.name})
+        return is_top_level_c(self.name) and holds_another and not self.has_main()
 
     def compile(self) -> None:
         if self.verdict.exists():
@@ -117,10 +131,13 @@ def list_symbols(units: list[Unit]) -> None:
 
 
 def programs(units: list[Unit]) -> list[list[Unit]]:
-    """Each file with a main, and the top folder's C files that it does not include itself."""
-    library = [u for u in units if "/" not in u.name and u.name.endswith(".c") and not u.has_main()]
+    """What to link. A shared library stands alone, and a file with a main gets the top folder's
+    other C files, but for those that it includes itself."""
+    shared = [unit for unit in units if unit.is_shared_library()]
+    library = [u for u in units if is_top_level_c(u.name) and not u.has_main() and u not in shared]
     mains = (unit for unit in units if unit.has_main())
-    return [[main, *(unit for unit in library if unit.name not in main.files)] for main in mains]
+    linked = [[main, *(unit for unit in library if unit.name not in main.files)] for main in mains]
+    return linked + [[unit] for unit in shared]
 
 
 def link_verdict(program: list[Unit]) -> Path:

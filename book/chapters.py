@@ -7,6 +7,7 @@ from pathlib import Path
 import tangle
 
 FOLDER = Path("chapters")
+AFTERWORD = "afterword.md"
 
 
 def read_all(folder: Path = FOLDER) -> list[tangle.Chapter]:
@@ -19,8 +20,19 @@ def read_all(folder: Path = FOLDER) -> list[tangle.Chapter]:
     return [tangle.read_chapter(path) for path in paths]
 
 
+def read_afterword(folder: Path = FOLDER) -> list[tangle.Chapter]:
+    """The afterword, if there is one. Steps and figures are numbered by chapter, so it has none."""
+    if not (folder / AFTERWORD).exists():
+        return []
+    afterword = tangle.read_chapter(folder / AFTERWORD)
+    if afterword.steps:
+        raise afterword.steps[0].error("the afterword can have no snippets")
+    return [afterword]
+
+
 def number(path: Path) -> int:
-    return int(path.name[:2])
+    """The preface and the afterword have 0, which is never shown."""
+    return 0 if path.name == AFTERWORD else int(path.name[:2])
 
 
 def label(step: tangle.Step) -> str:

@@ -10,6 +10,7 @@ from book.align import ADDED, KEPT, REMOVED, Row
 from book.outline import Piece
 
 CONTEXT = 3  # lines on each side, unless a blank line comes first or the place needs more
+TOP = 20  # lines that are near the top of any file
 
 
 class Place(NamedTuple):
@@ -18,6 +19,7 @@ class Place(NamedTuple):
     relation: str
     piece: Piece | None = None
     last: Piece | None = None
+    under: tuple[str, ...] = ()  # the directives of its branch, if a name alone would mislead
 
 
 class Hunk(NamedTuple):
@@ -98,6 +100,18 @@ class Edit:
 
     def place(self, run: list[Row]) -> Place:
         first = next((row for row in run if row.text), run[0])
+        place = self.place_by_name(run, first)
+        branch = outline.branch_at(self.new, first.new) if outline.is_c(self.file) else None
+        if not branch or not place.piece:
+            return place
+        in_branch = self.new_owners[branch.start:first.new]
+        if place.relation == "after" and not any(piece is place.piece for piece in in_branch):
+            return Place("", under=branch.directives)
+        namesakes = [piece for piece in outline.pieces(self.file, self.new)
+                     if (piece.kind, piece.name) == (place.piece.kind, place.piece.name)]
+        return place._replace(under=branch.directives) if len(namesakes) > 1 else place
+
+    def place_by_name(self, run: list[Row], first: Row) -> Place:
         piece = self.owner(first)
         original = self.originals.get(id(piece))
         if original and original.name:
@@ -109,7 +123,11 @@ class Edit:
             owners = (self.owner(row) for row in run if row.kind == REMOVED)
             last = [each for each in owners if each.name and id(each) not in self.originals][-1]
             return Place("replace" if added else "remove", piece, None if last is piece else last)
+        named = (each for each in map(self.owner, run) if each.name)
+        gone = [each for each in named if id(each) not in self.originals]
+        if gone and all(row.kind == REMOVED for row in run):  # it starts with, say, an #include
+            return Place("remove", gone[0], None if gone[-1] is gone[0] else gone[-1])
         for above in reversed(self.new_owners[:first.new]):
             if above.name and above is not piece:
                 return Place("after", above)
-        return Place("near the top")
+        return Place("near the end" if first.old > max(TOP, len(self.old) / 2) else "near the top")

@@ -29,6 +29,11 @@ def piece_name(piece: Piece) -> str:
 
 
 def describe(place: Place) -> str:
+    branch = " of ".join(f"<code>{escape(line)}</code>" for line in reversed(place.under))
+    return ", ".join(filter(None, (describe_by_name(place), branch and f"under {branch}")))
+
+
+def describe_by_name(place: Place) -> str:
     if not place.piece:
         return place.relation
     kind = {

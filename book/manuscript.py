@@ -29,12 +29,12 @@ def welcome() -> list[Node]:
 
 
 def read(draw: Illustrator) -> list[Prose]:
-    sources = chapters.read_all()
+    sources = chapters.read_all() + chapters.read_afterword()
     woven = weave.weave(sources)
     book = [Prose(source, woven.get(source.path.stem), draw) for source in sources]
     targets = {f"step {label}": link for label, link in chapters.step_links(sources).items()}
     for prose in book:
-        targets[f"chapter {prose.number}"] = prose.page
+        targets.setdefault(f"chapter {prose.number}", prose.page)
         for picture in prose.pictures:
             targets[f"figure {picture.label}"] = f"{prose.page}#figure-{picture.label}"
     for prose in book:

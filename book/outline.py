@@ -27,6 +27,7 @@ C_NAMES = (  # tried in order on a piece's code, which has no comments
     ("variable", r"(?:[^=]*\}|[^={]*?)[ *]+(\w+)(?:\[.*?\])*\s*[=;,]"),
 )
 BANNER = re.compile(r"\s*/\* -{3,} ([^:\n]+?)(:| -).*\*/$")
+GUARD = re.compile(r"#ifndef \w+_H$")
 LISP_NAME = re.compile(r"\s*\(define ([^\s()]+)")
 
 
@@ -36,6 +37,13 @@ class Piece(NamedTuple):
     lines: tuple[str, ...]
     kind: str
     name: str
+
+
+class Branch(NamedTuple):
+    """One arm of a conditional: the index of its first line, and the directives that lead to it."""
+
+    start: int
+    directives: tuple[str, ...]  # the #if, then the #else or #elif if there is one
 
 
 def is_c(file: str) -> bool:
@@ -100,6 +108,20 @@ def pieces(file: str, lines: tuple[str, ...]) -> list[Piece]:
         if lines[start:end]:
             found.append(Piece(lines[start:end], kind, name))
     return found
+
+
+def branch_at(lines: Sequence[str], index: int) -> Branch | None:
+    """The innermost branch that is open above a line. A header's guard does not count."""
+    branches: list[Branch] = []
+    for number, line in enumerate(lines[:index]):
+        directive = line.partition("/*")[0].rstrip()
+        if line.startswith("#if"):
+            branches.append(Branch(number, (directive,)))
+        elif line.startswith("#el") and branches:
+            branches[-1] = Branch(number, (branches[-1].directives[0], directive))
+        elif line.startswith("#endif"):
+            del branches[-1:]
+    return branches[-1] if branches and not GUARD.match(branches[-1].directives[0]) else None
 
 
 def owners(file: str, lines: tuple[str, ...]) -> list[Piece]:

@@ -111,6 +111,8 @@ class Prose:
         if not (name and alternative and caption):
             form = '![alternative text](../book/figures/svg/NAME.svg "Caption")'
             raise mentions.mistake(self.chapter, source, f"write a figure as {form}")
+        if self.chapter.path.name == chapters.AFTERWORD:
+            raise mentions.mistake(self.chapter, source, "the afterword can have no figures")
         label = f"{self.number}.{len(self.pictures) + 1}"
         caption = re.sub(r"(?<=\w)'", "’", caption)
         self.pictures.append(Picture(label, name[1], pandoc.text(alternative), caption))

@@ -41,9 +41,26 @@ def extents(lines, name):
         start = number + 1
 
 
+def is_under(lines, at, directives):
+    """Going up from line `at`, and past whole conditionals, are these the directives met?"""
+    met, depth = [], 0
+    for line in reversed(lines[:at]):
+        if depth == 0 and line.startswith(("#if", "#el")):
+            met.append(line.split(" /*")[0])
+        depth += line.startswith("#endif") - line.startswith("#if")
+        if depth < 0:
+            return directives == met[:1] + met[1:][-1:]
+    return False
+
+
 def is_at(lines, at, place):
     """Is line `at` where the words say?"""
     relation = place.get_text().split()[0]
+    directives = [code.get_text() for code in place("code") if code.get_text().startswith("#")]
+    if directives and not is_under(lines, at, directives):
+        return False
+    if relation == "under":
+        return True
     if relation == "near":
         return not any(re.match(r"\w.*\) \{$", line) for line in lines[:at])
     found = list(extents(lines, place.code.get_text().removesuffix("()")))
@@ -52,6 +69,8 @@ def is_at(lines, at, place):
             end < at and not any(re.match(r"(?!extern)\w.*[{;]$", x) for x in lines[end + 1:at])
             for _, end in found
         )
+    while relation == "remove" and re.match(r"$|#include", lines[at]):
+        at += 1
     return any(start - 1 <= at <= end for start, end in found)
 
 

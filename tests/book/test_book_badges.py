@@ -19,6 +19,10 @@ CASES = {
     "implicit declaration": ({"lib.c": "int f(void) { return rand(); }"}, "rand"),
     "undefined static": ({"lib.c": "static int gg(void);\nint h(void) { return gg(); }"}, "gg"),
     "does not link": ({"lib.c": "int other;"}, "undefined reference"),
+    "shared library": ({"shim.c": '#include "lib.c"\nint g(void) { return f(); }'}, ""),
+    "shared library with a gap": (
+        {"shim.c": '#include "lib.c"\nint gap(void);\nint g(void) { return gap(); }'}, "gap"
+    ),
 }
 
 

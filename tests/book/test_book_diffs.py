@@ -64,6 +64,44 @@ def test_a_long_removal_shows_its_ends_and_names_what_is_folded_between():
     assert places(soup) == ["replace old0() to old49()"]
 
 
+def branches(windows: str, unix: str) -> str:
+    return f"int top;\n\n#ifdef _WIN32{windows}\n\n#else /* Unix */{unix}\n\n#endif"
+
+
+def test_a_place_names_its_branch_where_a_name_alone_would_mislead() -> None:
+    f, g, other_f = function("f", "return 1;"), function("g", "x++;"), function("f", "return 2;")
+    windows, unix = "under #ifdef _WIN32", "under #else of #ifdef _WIN32"
+    for old, new, expected in (
+        (("", f), (g, f), windows),
+        ((f, ""), (f, g), unix),
+        ((f, other_f), (f + "\n" + g, other_f), f"after f(), {windows}"),
+        ((f, f), (f, other_f), f"in f(), {unix}"),
+        ((f, ""), (f + "\n" + g, ""), "after f()"),
+    ):
+        soup = shown(branches(*old), branches(*new))
+        assert places(soup) == [expected]
+        reader.follow_all(soup, {"a.c": branches(*old).split("\n")})
+
+
+def test_an_added_conditional_does_not_borrow_its_neighbours_endif() -> None:
+    old = "#if A\n#if B\nint a;\n#endif\n#endif\n\nint z;"
+    added = ["", "#if C", "int c;", "#endif"]
+    soup = shown(old, old.replace("\n\nint z;", "\n".join(["", *added, "", "int z;"])))
+    assert [line for line in changed(soup) if line != "+"] == ["+" + line for line in added[1:]]
+
+
+def test_a_removal_that_starts_with_an_include_names_what_goes() -> None:
+    kept, f, g = (function(name, "return x;") for name in ("kept", "f", "g"))
+    assert places(shown(f"{kept}\n\n#include <a.h>\n{f}\n{g}", kept)) == ["remove f() to g()"]
+
+
+def test_a_change_far_down_a_file_with_no_names_is_near_the_end() -> None:
+    script = tuple(f"echo {n}" for n in range(40))
+    for at, expected in ((3, "near the top"), (38, "near the end")):
+        edit = Edit("a.sh", script, (*script[:at], "true", *script[at:]))
+        assert places(reader.parse(EditView(edit).html())) == [expected]
+
+
 LINES = st.lists(
     st.sampled_from(["", "}", "  }", "  x++;", "  if (x) {", "int f() {", "/*", " */", "int y;"]),
     max_size=30,

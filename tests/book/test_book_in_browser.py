@@ -7,9 +7,8 @@ import pytest
 
 from browsing import find, resize, search, visit
 from collector_support import THOROUGH
-from samples import CHAPTERS, ROOT, WITH_CODE, snippet
+from samples import CHAPTERS, READING, ROOT, WITH_CODE, snippet
 
-READING = ["index", *CHAPTERS, "api", "glossary", "code-index"]
 # Every line of a source page is also in some chapter's diff.
 LISTINGS = [f"{stem}-{view}" for stem in WITH_CODE for view in ("source", "diff")
             if THOROUGH or view == "diff" or stem in (WITH_CODE[0], WITH_CODE[-1])]

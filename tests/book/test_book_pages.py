@@ -7,13 +7,13 @@ import pytest
 
 import reader
 from book import chapters
-from samples import CHAPTERS, ROOT, WITH_CODE
+from samples import READING, ROOT, WITH_CODE
 
 
 def test_every_link_and_anchor_leads_somewhere(booklet):
     pages = {path.name: reader.page(path) for path in booklet.glob("*.html")}
     anchors = {name: Counter(e["id"] for e in soup(id=True)) for name, soup in pages.items()}
-    assert len(pages) == len(CHAPTERS) + 2 * len(WITH_CODE) + 4
+    assert len(pages) == len(READING) + 2 * len(WITH_CODE)
     for name, soup in pages.items():
         assert max(anchors[name].values()) == 1, anchors[name].most_common(1)
         wanted = {(e.name, e.get("href") or e.get("src")) for e in soup.select("[href], [src]")}
@@ -27,10 +27,9 @@ def test_every_link_and_anchor_leads_somewhere(booklet):
 
 
 def test_next_and_previous_walk_the_whole_book(booklet):
-    order = ["index", *CHAPTERS, "api", "glossary", "code-index"]
-    for index, stem in enumerate(order):
+    for index, stem in enumerate(READING):
         links = reader.page(booklet / f"{stem}.html").find(class_="neighbours").find_all("a")
-        expected = order[max(index - 1, 0):index] + order[index + 1:index + 2]
+        expected = READING[max(index - 1, 0):index] + READING[index + 1:index + 2]
         assert [link["href"] for link in links] == [f"{each}.html" for each in expected]
 
 
