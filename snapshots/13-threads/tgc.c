@@ -2222,9 +2222,13 @@ static void tgc_count(tgc_t *gc, double began, size_t before) {
   gc->stats.total_pause += pause;
   if (pause > gc->stats.longest_pause) gc->stats.longest_pause = pause;
   if (!gc->options[TGC_OPT_LOG]) return;
+  size_t number = gc->stats.collections, after = gc->bytes;
+  size_t heap = tgc_resident(gc);
+  const char *kind = gc->young ? "quick" : "full";
+  unsigned depth = tgc_let_go(gc);
   fprintf(stderr, "tgc: #%zu %s: %zu KB -> %zu KB, heap %zu KB, %.2f ms\n",
-          gc->stats.collections, gc->young ? "quick" : "full", before >> 10,
-          gc->bytes >> 10, tgc_resident(gc) >> 10, pause * 1000);
+          number, kind, before >> 10, after >> 10, heap >> 10, pause * 1000);
+  tgc_take_back(depth);
 }
 
 /* ---- Collecting: when and how garbage goes ------------------------------- */

@@ -37,13 +37,7 @@ static bool is_ours(uintptr_t address) {
 
 /* Only the collecting thread uses these, and its stack may be small. */
 static int pagemap_file, memory_file;
-static uint64_t pagemap[4096];
 static uintptr_t page_size, copied[TGC_PAGE / sizeof(uintptr_t)];
-
-static bool is_written(uint64_t entry, bool shared) {
-  bool exists = entry >> 62, of_a_file = entry >> 61 & 1;
-  return exists && (shared || !of_a_file);
-}
 
 static void scan_copy(uintptr_t low, uintptr_t high) {
   while (low < high) {
@@ -55,22 +49,58 @@ static void scan_copy(uintptr_t low, uintptr_t high) {
   }
 }
 
+/* Sets the lowest bit of a byte for each page that may hold a pointer. */
+static bool find_written(size_t first, size_t count, bool shared,
+                         unsigned char *written) {
+  static uint64_t entries[4096];
+  if (shared)
+    return !mincore((void *)(first * page_size), count * page_size, written);
+  ssize_t got = pread64(pagemap_file, entries, count * 8, (off64_t)first * 8);
+  for (size_t i = 0; i < count; i++) {
+    bool exists = entries[i] >> 62, of_a_file = entries[i] >> 61 & 1;
+    written[i] = exists && !of_a_file;
+  }
+  return got == (ssize_t)count * 8;
+}
+
 static bool scan_written(uintptr_t low, uintptr_t high, bool shared) {
+  static unsigned char written[4096];
   size_t first = low / page_size, count = high / page_size - first;
-  ssize_t size = (ssize_t)count * 8;
-  if (pread64(pagemap_file, pagemap, size, (off64_t)first * 8) != size)
-    return false;
+  if (!find_written(first, count, shared, written)) return false;
   for (size_t start = 0, end = 0; start < count; start = ++end) {
-    while (end < count && is_written(pagemap[end], shared)) end++;
+    while (end < count && written[end] & 1) end++;
     uintptr_t from = (first + start) * page_size;
     scan_copy(from < low ? low : from, (first + end) * page_size);
   }
   return true;
 }
 
+/* A block with a protected page must not be read directly, nor used again. */
+enum { GUARDED = TGC_ROOT | TGC_LEAF };
+
+static void guard(uintptr_t low, uintptr_t high) {
+  for (; low < high; low += page_size) {
+    tgc_block_t *block = tgc_heap_find_within(&heap, (void *)low);
+    if (!block || tgc_heap_flags(block) & GUARDED) continue;
+    tgc_heap_set_flags(block, tgc_heap_flags(block) | GUARDED);
+    tgc_heap_set_mark(block, true);
+    uintptr_t start = (uintptr_t)tgc_heap_address(block);
+    scan_copy(start, start + tgc_heap_size(block));
+    for (size_t i = 0; i < heap.work_used; i++)
+      if (heap.work[i].low == start) heap.work[i].high = start;
+  }
+}
+
+static void unguard(tgc_t *gc, tgc_block_t *block) {
+  if (!(block->flags & TGC_ROOT)) return;
+  tgc_heap_set_flags(block, block->flags & ~GUARDED);
+  tgc_heap_set_mark(block, tgc_is_spared(gc, tgc_slab_of(block)));
+}
+
 static bool scan_mapping(char *line) {
   uintptr_t low = strtoul(line, &line, 16), high = strtoul(line + 1, &line, 16);
   bool shared = line[4] == 's';
+  if (line[2] != 'w' && is_ours(low)) guard(low, high);
   if (line[1] != 'r' || (line[2] != 'w' && line[3] == 'x')) return true;
   if (shared && !strstr(line, " /dev/zero")) return true;
   uintptr_t here = (uintptr_t)__builtin_frame_address(0);
@@ -112,8 +142,12 @@ static void find_roots(void) {
   int maps_file = open("/proc/thread-self/maps", O_RDONLY | O_CLOEXEC);
   pagemap_file = open("/proc/thread-self/pagemap", O_RDONLY | O_CLOEXEC);
   memory_file = open("/proc/thread-self/mem", O_RDONLY | O_CLOEXEC);
+  if (memory_file >= 0) tgc_heap_each_noted(&heap, unguard);
   blind = pagemap_file < 0 || memory_file < 0 || !scan_mappings(maps_file);
-  if (blind) tgc_heap_each(&heap, tgc_spare);
+  if (blind) {
+    tgc_heap_each(&heap, tgc_spare);
+    heap.work_used = 0;
+  }
   if (maps_file >= 0) close(maps_file);
   if (pagemap_file >= 0) close(pagemap_file);
   if (memory_file >= 0) close(memory_file);
@@ -164,7 +198,10 @@ static void note_site(void *ptr) {
   tgc_set_flags(&heap, ptr, site_number(first) * 8);
 }
 
+#include <sys/stat.h>
+
 static int report_file = STDERR_FILENO;
+static struct stat report_was; /* which file that was, at the start */
 
 /* ---- The malloc family --------------------------------------------------- */
 
@@ -261,7 +298,12 @@ static __typeof__(pthread_create) *real_pthread_create;
 static __typeof__(pthread_sigmask) *real_pthread_sigmask;
 static __typeof__(sigfillset) *real_sigfillset;
 static __typeof__(sigaction) *real_sigaction;
-static __typeof__(signal) *real_signal;
+static __typeof__(signal) *real_signal, *real___sysv_signal;
+static __typeof__(sigwait) *real_sigwait;
+
+int __register_atfork(void (*)(void), void (*)(void), void (*)(void), void *);
+static __typeof__(__register_atfork) *real___register_atfork;
+void _IO_list_lock(void), _IO_list_unlock(void), _IO_list_resetlock(void);
 
 #define FIND_REAL(name) (*(void **)&real_##name = dlsym(RTLD_NEXT, #name))
 
@@ -284,6 +326,9 @@ __attribute__((constructor)) static void start(void) {
   FIND_REAL(sigfillset);
   FIND_REAL(sigaction);
   FIND_REAL(signal);
+  FIND_REAL(__sysv_signal);
+  FIND_REAL(sigwait);
+  FIND_REAL(__register_atfork);
   tgc_read_options(&heap);
   heap.options[TGC_OPT_MARKERS] = 1;
   heap.find_roots = find_roots;
@@ -293,6 +338,8 @@ __attribute__((constructor)) static void start(void) {
     perror("tgc: cannot start");
     _exit(127);
   }
+  /* fork wants this lock after ours, but its holder may be waiting for ours. */
+  pthread_atfork(_IO_list_lock, _IO_list_unlock, _IO_list_resetlock);
   ignoring_free = is_set("TGC_FREE", "honour", "ignore");
   if (is_set("TGC_LEAKS", "0", "1")) {
     void *frame;
@@ -300,6 +347,7 @@ __attribute__((constructor)) static void start(void) {
     backtrace(&frame, 1);
     int copy = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 200);
     if (copy >= 0) report_file = copy;
+    fstat(report_file, &report_was);
     ignoring_free = false;
     finding_leaks = true;
   }
@@ -362,6 +410,13 @@ int sigprocmask(int how, const sigset_t *set, sigset_t *old) {
   return error ? (errno = error, -1) : 0;
 }
 
+int sigwait(const sigset_t *set, int *number) {
+  start();
+  sigset_t others = *set;
+  sigdelset(&others, TGC_SIGNAL);
+  return real_sigwait(&others, number);
+}
+
 int sigaction(int number, const struct sigaction *new, struct sigaction *old) {
   start();
   if (number != TGC_SIGNAL || !heap.shared)
@@ -373,6 +428,19 @@ int sigaction(int number, const struct sigaction *new, struct sigaction *old) {
 sighandler_t signal(int number, sighandler_t handler) {
   start();
   return number == TGC_SIGNAL ? SIG_DFL : real_signal(number, handler);
+}
+
+/* A program compiled as strict ISO C calls signal by this name. */
+sighandler_t __sysv_signal(int number, sighandler_t handler) {
+  start();
+  return number == TGC_SIGNAL ? SIG_DFL : real___sysv_signal(number, handler);
+}
+
+/* Whoever registers first locks last, as we must. */
+int __register_atfork(void (*before)(void), void (*parent)(void),
+                      void (*child)(void), void *module) {
+  start();
+  return real___register_atfork(before, parent, child, module);
 }
 
 /* ---- Leaks: the report --------------------------------------------------- */
@@ -443,6 +511,10 @@ static void print_leaks(void) {
 
 __attribute__((destructor)) static void report_leaks(void) {
   if (!finding_leaks) return;
+  struct stat now;
+  if (fstat(report_file, &now) != 0 || now.st_dev != report_was.st_dev ||
+      now.st_ino != report_was.st_ino)
+    report_file = STDERR_FILENO;
   tgc_survey_t survey = {.examine = tally};
   {
     TGC_LOCK_FOR_IO(&heap);

@@ -127,7 +127,8 @@ typedef union {
 /* Makes gc ready for use. stk is ignored, and may be NULL.
  *
  * A block is kept while there is a pointer to any byte of it in a register, the
- * collecting thread's stack, static data, an added range or a kept block. */
+ * stack of the collecting thread or an attached one, static data, an added
+ * range or a kept block. */
 void tgc_start(tgc_t *gc, void *stk);
 
 /* Sets whether globals and thread-locals are roots. At the start they are. */
