@@ -3,7 +3,10 @@
 import re
 import shutil
 
-from collector_support import SNAPSHOTS, chapter, each_snapshot, exported_names, suite
+from collector_support import ROOT, SNAPSHOTS, chapter, each_of, exported_names, run, suite
+
+# Its gain is a library that takes the place of malloc, which tests/collector/ cannot use.
+REPLACING_MALLOC = SNAPSHOTS[13]
 
 BEFORE_THE_BOOK = """
 #include <stdlib.h>
@@ -28,7 +31,7 @@ def previous_collector(snapshot, folder):
     return folder
 
 
-@each_snapshot()
+@each_of([snapshot for snapshot in SNAPSHOTS if snapshot != REPLACING_MALLOC])
 def test_previous_snapshot_fails_a_test_of_this_chapter(snapshot, tmp_path):
     number = chapter(snapshot)
     source = previous_collector(snapshot, tmp_path)
@@ -39,3 +42,18 @@ def test_previous_snapshot_fails_a_test_of_this_chapter(snapshot, tmp_path):
     assert result.returncode != 0
     if number > 1:  # and the graft itself is not to blame
         suite(source, tmp_path / "out", ONLY="01-stopping", **build)
+
+
+def test_previous_snapshot_loses_blocks_when_it_replaces_malloc(tmp_path):
+    """It finds a pointer in a global, but not in memory that the program mapped for itself."""
+    previous = SNAPSHOTS[SNAPSHOTS.index(REPLACING_MALLOC) - 1]
+    for file in [previous / "tgc.c", REPLACING_MALLOC / "tgc.h", REPLACING_MALLOC / "preload.c"]:
+        shutil.copy(file, tmp_path)
+    run("cc", "-fPIC", "-shared", "-pthread", "-ftls-model=initial-exec", "preload.c",
+        "-o", "graft.so", cwd=tmp_path)
+    run("cc", "-w", "-fno-builtin", "-pthread", ROOT / "tests/preload/programs/roots.c",
+        "-o", "roots", cwd=tmp_path)
+    graft = {"env": {"LD_PRELOAD": "./graft.so", "TGC_LOG": "1"}, "cwd": tmp_path}
+    assert "tgc: #1 " in run("./roots", "globals", **graft).stderr
+    lost = run("./roots", "private_mapping", check=False, **graft)
+    assert "failed: count_lost(table) == 0" in lost.stdout
