@@ -189,6 +189,7 @@ static void *allocate_holding_stderr(void *unused) {
   flockfile(stderr);
   ready++;
   for (int i = 0; i < 200; i++) usleep(100), free(malloc(SIZE));
+  collect();
   funlockfile(stderr);
   return unused;
 }
