@@ -15,7 +15,9 @@ choose() {
   case $1 in
     i686) cc=i686-linux-gnu-gcc emulator=qemu-i386 ;;
     musl) cc=musl-gcc link=-static ;;
-    aarch64 | s390x) cc=$1-linux-gnu-gcc emulator=qemu-$1 ;;
+    aarch64) cc=aarch64-linux-gnu-gcc emulator=qemu-aarch64 ;;
+    # With lazy binding, a stray word keeps a block through the first collection.
+    s390x) cc=s390x-linux-gnu-gcc emulator=qemu-s390x link=-Wl,-z,now ;;
     windows) cc=x86_64-w64-mingw32-gcc emulator=wine link=-static exe=.exe ;;
     *)
       echo "There is no platform '$1'. The platforms are: $all" >&2
