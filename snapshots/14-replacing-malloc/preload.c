@@ -463,7 +463,11 @@ static void tally(tgc_t *gc, tgc_survey_t *survey) {
 
 static int worst_first(const void *left, const void *right) {
   const struct site *a = left, *b = right;
-  return (a->bytes < b->bytes) - (a->bytes > b->bytes);
+  if (a->bytes != b->bytes) return a->bytes < b->bytes ? 1 : -1;
+  for (size_t i = 0; i < DEPTH; i++) /* so that every run has the same order */
+    if (a->frames[i] != b->frames[i])
+      return (uintptr_t)a->frames[i] < (uintptr_t)b->frames[i] ? -1 : 1;
+  return 0;
 }
 
 static void print_frame(char *address, bool look_up) {

@@ -520,10 +520,17 @@ static void tgc_restore_cancel(int *state) {
   pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &cancel_state);               \
   TGC_LOCK(gc)
 
+/* Whoever holds the lock on stderr may be waiting for ours. */
+static void tgc_say(const tgc_t *gc, const char *text) {
+  if (!gc->shared || write(STDERR_FILENO, text, strlen(text)) == 0)
+    fputs(text, stderr);
+}
+
 #else
 
 #define TGC_LOCK(gc) ((void)(gc))
 #define TGC_LOCK_FOR_IO(gc) ((void)(gc))
+#define tgc_say(gc, text) fputs(text, stderr)
 #define flockfile(file) ((void)0)
 #define funlockfile(file) ((void)0)
 #define tgc_let_go(gc) ((void)(gc), 0u)
@@ -2231,13 +2238,12 @@ static void tgc_count(tgc_t *gc, double began, size_t before) {
   gc->stats.total_pause += pause;
   if (pause > gc->stats.longest_pause) gc->stats.longest_pause = pause;
   if (!gc->options[TGC_OPT_LOG]) return;
-  size_t number = gc->stats.collections, after = gc->bytes;
-  size_t heap = tgc_resident(gc);
-  const char *kind = gc->young ? "quick" : "full";
-  unsigned depth = tgc_let_go(gc);
-  fprintf(stderr, "tgc: #%zu %s: %zu KB -> %zu KB, heap %zu KB, %.2f ms\n",
-          number, kind, before >> 10, after >> 10, heap >> 10, pause * 1000);
-  tgc_take_back(depth);
+  char line[160];
+  snprintf(line, sizeof line,
+           "tgc: #%zu %s: %zu KB -> %zu KB, heap %zu KB, %.2f ms\n",
+           gc->stats.collections, gc->young ? "quick" : "full", before >> 10,
+           gc->bytes >> 10, tgc_resident(gc) >> 10, pause * 1000);
+  tgc_say(gc, line);
 }
 
 /* ---- Collecting: when and how garbage goes ------------------------------- */
