@@ -101,7 +101,7 @@ class Edit:
     def place(self, run: list[Row]) -> Place:
         first = next((row for row in run if row.text), run[0])
         place = self.place_by_name(run, first)
-        branch = outline.branch_at(self.new, first.new) if outline.is_c(self.file) else None
+        branch = self.branch_at(first.new) if outline.is_c(self.file) else None
         if not branch or not place.piece:
             return place
         in_branch = self.new_owners[branch.start:first.new]
@@ -110,6 +110,14 @@ class Edit:
         namesakes = [piece for piece in outline.pieces(self.file, self.new)
                      if (piece.kind, piece.name) == (place.piece.kind, place.piece.name)]
         return place._replace(under=branch.directives) if len(namesakes) > 1 else place
+
+    def branch_at(self, index: int) -> outline.Branch | None:
+        """The innermost branch around a new line, of those that the reader has already."""
+        added = {row.new for row in self.rows if row.kind == ADDED}
+        branch = outline.branch_at(self.new, index)
+        while branch and branch.start in added:
+            branch = outline.branch_at(self.new, branch.start)
+        return branch
 
     def place_by_name(self, run: list[Row], first: Row) -> Place:
         piece = self.owner(first)

@@ -27,6 +27,7 @@ C_NAMES = (  # tried in order on a piece's code, which has no comments
     ("variable", r"(?:[^=]*\}|[^={]*?)[ *]+(\w+)(?:\[.*?\])*\s*[=;,]"),
 )
 BANNER = re.compile(r"\s*/\* -{3,} ([^:\n]+?)(:| -).*\*/$")
+OPEN_LIST = re.compile(r"\S.* = \{.+,$")  # an initialiser whose closing brace will be indented
 GUARD = re.compile(r"#ifndef \w+_H$")
 LISP_NAME = re.compile(r"\s*\(define ([^\s()]+)")
 
@@ -59,7 +60,7 @@ def blank_out(match: re.Match[str]) -> str:
 
 def c_ends(code: Sequence[str]) -> Iterator[int]:
     """Yield the index of the line after each piece."""
-    in_braces = in_directive = False
+    in_braces = in_directive = in_list = False
     for index, line in enumerate(code):
         text = line.rstrip()
         below = code[index + 1] if index + 1 < len(code) else ""
@@ -67,6 +68,9 @@ def c_ends(code: Sequence[str]) -> Iterator[int]:
             in_directive = text.endswith("\\")
             one_list = text.startswith("#include") and below.startswith("#include")
             ends = not (in_directive or in_braces or one_list)
+        elif in_list or OPEN_LIST.match(text):
+            ends = text.endswith(";")
+            in_list, in_braces = not ends, False
         elif in_braces:
             ends = text.startswith("}") and not text.endswith("{")
             in_braces = not ends

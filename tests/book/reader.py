@@ -35,21 +35,24 @@ def extents(lines, name):
         if in_braces or (below and not line.endswith((";", "}")) and below[0] != "#"):
             continue
         text = re.sub(r"/\*(?! ---).*?\*/", "", "\n".join(lines[start:number + 1]), flags=re.S)
-        outside_body = text if text.strip().startswith("enum") else re.sub(r"(?s)\{.*\}", "", text)
+        body = r"(?s)\{.*?\n\}|\{.*\}"  # an array of structs has two, with its name between
+        outside_body = text if text.strip().startswith("enum") else re.sub(body, "", text)
         if word.search(outside_body):
             yield start, number
         start = number + 1
 
 
 def is_under(lines, at, directives):
-    """Going up from line `at`, and past whole conditionals, are these the directives met?"""
+    """Going up from line `at`, and past whole conditionals, do these directives open a branch?"""
     met, depth = [], 0
     for line in reversed(lines[:at]):
         if depth == 0 and line.startswith(("#if", "#el")):
             met.append(line.split(" /*")[0])
         depth += line.startswith("#endif") - line.startswith("#if")
         if depth < 0:
-            return directives == met[:1] + met[1:][-1:]
+            if directives == met[:1] + met[1:][-1:]:
+                return True
+            met, depth = [], 0
     return False
 
 
@@ -61,6 +64,8 @@ def is_at(lines, at, place):
         return False
     if relation == "under":
         return True
+    if place.get_text() == "near the end":
+        return at > len(lines) / 2
     if relation == "near":
         return not any(re.match(r"\w.*\) \{$", line) for line in lines[:at])
     found = list(extents(lines, place.code.get_text().removesuffix("()")))

@@ -70,12 +70,14 @@ def branches(windows: str, unix: str) -> str:
 
 def test_a_place_names_its_branch_where_a_name_alone_would_mislead() -> None:
     f, g, other_f = function("f", "return 1;"), function("g", "x++;"), function("f", "return 2;")
+    forked_f = other_f.replace("  return 2;", "#if A\n  return 3;\n#else\n  return 2;\n#endif")
     windows, unix = "under #ifdef _WIN32", "under #else of #ifdef _WIN32"
     for old, new, expected in (
         (("", f), (g, f), windows),
         ((f, ""), (f, g), unix),
         ((f, other_f), (f + "\n" + g, other_f), f"after f(), {windows}"),
         ((f, f), (f, other_f), f"in f(), {unix}"),
+        ((f, other_f), (f, forked_f), f"in f(), {unix}"),
         ((f, ""), (f + "\n" + g, ""), "after f()"),
     ):
         soup = shown(branches(*old), branches(*new))
@@ -93,6 +95,12 @@ def test_an_added_conditional_does_not_borrow_its_neighbours_endif() -> None:
 def test_a_removal_that_starts_with_an_include_names_what_goes() -> None:
     kept, f, g = (function(name, "return x;") for name in ("kept", "f", "g"))
     assert places(shown(f"{kept}\n\n#include <a.h>\n{f}\n{g}", kept)) == ["remove f() to g()"]
+
+
+@pytest.mark.parametrize("opening", ["int a[]", "struct {\n  int x, y;\n} a"])
+def test_an_initialiser_ends_though_its_brace_is_indented(opening: str) -> None:
+    lines = f"{opening} = {{1,\n     2}};\n{function('f', 'return x;')}".split("\n")
+    assert [piece.name for piece in outline.pieces("a.c", tuple(lines))] == ["a", "f"]
 
 
 def test_a_change_far_down_a_file_with_no_names_is_near_the_end() -> None:

@@ -17,6 +17,9 @@ def make(tmp_path):
         shutil.copytree(ROOT / name, tmp_path / name)
     for name in ("Makefile", "tangle.py"):
         shutil.copy(ROOT / name, tmp_path)
+    (tmp_path / "tests").mkdir()
+    for included in ROOT.glob("tests/*.mk"):
+        shutil.copy(included, tmp_path / "tests")
     python = tmp_path / "bare-python"
     python.write_text(f'#!/bin/sh\nexec "{sys.executable}" -S "$@"\n')
     python.chmod(0o755)
