@@ -436,6 +436,19 @@ static const char *tgc_getenv(const char *name) {
 #endif
 #endif
 
+/* Doubles an array that may be NULL. On failure, returns NULL and keeps it. */
+static void *tgc_system_double(void *array, size_t *capacity, size_t item) {
+  size_t size = *capacity * item, larger = array ? 2 * size : TGC_PAGE;
+  void *copy = tgc_system_alloc(larger, 0, TGC_PAGE);
+  if (!copy) return NULL;
+  if (array) {
+    memcpy(copy, array, size);
+    tgc_system_free(array, size);
+  }
+  *capacity = larger / item;
+  return copy;
+}
+
 #if defined(__linux__) && defined(__GNUC__)
 #define TGC_THREADS
 
@@ -537,19 +550,6 @@ static void tgc_say(const tgc_t *gc, const char *text) {
 #define tgc_take_back(depth) ((void)(depth))
 
 #endif
-
-/* Doubles an array that may be NULL. On failure, returns NULL and keeps it. */
-static void *tgc_system_double(void *array, size_t *capacity, size_t item) {
-  size_t size = *capacity * item, larger = array ? 2 * size : TGC_PAGE;
-  void *copy = tgc_system_alloc(larger, 0, TGC_PAGE);
-  if (!copy) return NULL;
-  if (array) {
-    memcpy(copy, array, size);
-    tgc_system_free(array, size);
-  }
-  *capacity = larger / item;
-  return copy;
-}
 
 /* ---- Heap: which blocks exist -------------------------------------------- */
 
