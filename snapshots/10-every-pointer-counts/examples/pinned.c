@@ -10,6 +10,6 @@ static void experiment(void) {
   FILE *status = fopen("/proc/self/status", "r");
   while (status && fgets(line, sizeof line, status))
     if (strncmp(line, "VmRSS:", 6) == 0)
-      puts(strtol(line + 6, NULL, 10) > 30000 ? "over 30 MB" : "under 30 MB");
+      puts(strtol(line + 6, NULL, 10) > 50000 ? "over 50 MB" : "under 50 MB");
   if (status) fclose(status);
 }
