@@ -1,12 +1,15 @@
-# The fuzzers and the soak test, on the newest snapshot. See docs/trust.md.
+# The fuzzers, the soak test, coverage and mutants, on the newest snapshot. See docs/trust.md.
 
-.PHONY: fuzz fuzz-api-fast fuzz-api-asan fuzz-tangler soak
+.PHONY: fuzz fuzz-api-fast fuzz-api-asan fuzz-tangler soak coverage mutants
 
 FUZZ_SECONDS ?= 180
 FUZZ_SEED ?= 1
 # If set, a fuzzer stops after this many inputs, however long they take.
 FUZZ_RUNS ?=
 SOAK_ALLOCATIONS ?= 1000000000
+COVERAGE_FLOOR ?= 95
+# If set, the names of the only bugs to plant.
+MUTANTS ?=
 TRUST_SRC ?= $(patsubst %/tgc.c,%,$(lastword $(sort $(wildcard snapshots/[0-9][0-9]-*/tgc.c))))
 TRUST_OUT ?= build
 
@@ -54,3 +57,13 @@ soak: ## soak [SOAK_ALLOCATIONS=n]: allocate a billion blocks in flat memory, lo
 	  { tail -n 3 $(TRUST_OUT)/soak/log; exit 1; }
 	@awk '{ n[$$3]++ } END { print n["quick:"] + 0, "quick collections and", n["full:"] + 0, "full"; \
 	  exit !n["quick:"] }' $(TRUST_OUT)/soak/log
+
+coverage: ## list the branches of the newest tgc.c that no test takes
+	@sh tools/need.sh gcc gcov valgrind
+	@rm -rf $(TRUST_OUT)/coverage
+	@sh tools/python-with.sh "pytest hypothesis" tests/coverage/measure.py \
+	  $(TRUST_SRC) $(TRUST_OUT)/coverage --floor $(COVERAGE_FLOOR)
+
+mutants: ## mutants [MUTANTS=names]: plant bugs in the newest tgc.c, and see each caught
+	@sh tools/need.sh $(firstword $(CC))
+	@$(or $(PYTHON),python3) tests/mutants/hunt.py $(TRUST_SRC) $(TRUST_OUT)/mutants $(MUTANTS)

@@ -47,3 +47,17 @@ TEST("a work list that cannot grow loses nothing, however wide the heap") {
   CHECK_SURVIVORS(1 + 2 * WIDTH);
   CHECK(parents);
 }
+
+TEST("nor if it is the roots that are too many for it") {
+  enum { WIDTH = 20000 };
+  tgc_pause(gc);
+  void **volatile parents[WIDTH];
+  for (size_t i = 0; i < WIDTH; i++) {
+    parents[i] = new_block(sizeof(void *));
+    *parents[i] = new_block(8);
+  }
+  churn(MANY, 8);
+  system_refuse(0, SIZE_MAX);
+  CHECK_SURVIVORS(2 * (size_t)WIDTH);
+  CHECK(parents[0]);
+}

@@ -70,3 +70,27 @@ TEST("a pointer anywhere in a large block is found, across every slice") {
   CHECK_SURVIVORS(1 + WORDS);
   CHECK(array);
 }
+
+TEST("small cells are zeroed when they are used again") {
+  for (size_t size = 16; size <= 128; size += 16) {
+    for (size_t i = 0; i < MANY; i++) memset(new_block(size), 255, size);
+    churn(512, 4000); /* enough garbage for the heap to be tidied */
+    collect();
+    for (size_t i = 0; i < MANY; i++) {
+      void *block = tgc_calloc(gc, 1, size);
+      CHECK(block && is_zero(block, size));
+    }
+  }
+}
+
+TEST("a block that shrinks a little and grows again has lost its pointers") {
+  enum { KEPT = 32 * KIB + 16, WHOLE = KEPT + MANY * sizeof(void *) };
+  static hidden_t victims[MANY];
+  char *volatile block = new_block(WHOLE);
+  make_held(victims, (void *volatile *)(block + KEPT));
+  CHECK(block = tgc_realloc(gc, block, KEPT));
+  CHECK(block = tgc_realloc(gc, block, WHOLE));
+  collect();
+  CHECK_FREED(victims);
+  CHECK(tgc_get_size(gc, block) == WHOLE);
+}

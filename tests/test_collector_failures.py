@@ -1,0 +1,40 @@
+"""The newest collector, when its heap is damaged or a call to the system fails."""
+
+import re
+import signal
+
+from collector_support import NEWEST, PROGRAMS, STRICT, build_program, each_of, run
+
+DAMAGE = {
+    "group": "broken group",
+    "free-flags": "tag and record disagree",
+    "free-dtor": "tag and record disagree",
+    "free-destroyed": "tag and record disagree",
+    "directory": "tag and record disagree",
+    "unnoted": "record in a slab not noted",
+    "count": "wrong count of cells",
+    "totals": "totals are wrong",
+    "pool": "used slab in the pool",
+    "class": "slab in the wrong class",
+    "class-tail": "slab in the wrong class",
+}
+
+pytestmark = each_of([NEWEST])
+
+
+def test_tgc_check_names_each_kind_of_damage(snapshot, tmp_path):
+    program = build_program(snapshot, PROGRAMS / "damage.c", tmp_path / "a", "cc", STRICT)
+    assert run(program).stderr == "sound so far\n"
+    for damage, message in DAMAGE.items():
+        result = run(program, damage, cwd=tmp_path, check=False)
+        assert result.returncode == -signal.SIGABRT, damage
+        assert re.fullmatch(rf"sound so far\ntgc: {message} at 0x\w+\n", result.stderr), damage
+
+
+def test_the_collector_carries_on_after_each_failure(snapshot, tmp_path):
+    program = build_program(snapshot, PROGRAMS / "failing.c", tmp_path / "a", "cc",
+                            f"-pthread {STRICT}")
+    for failure in ["pthread_getattr_np", "pthread_atfork", "pthread_setspecific", "sigaltstack",
+                    "reading-sigaction", "setting-sigaction", "first-helper", "second-helper",
+                    "madvise", "worn-ticket", "last-ticket"]:
+        assert run(program, failure).stderr == ""
