@@ -80,9 +80,15 @@ void refuse_each_request(void (*scenario)(void)) {
   CHECK_THAT(after > 0, "tgc.c never asked the system for memory");
 }
 
-__attribute__((weak)) void tgc_check(tgc_t *instance) {
+/* A reader's own Part I may have one. MinGW's weak functions are unreliable. */
+#if CHAPTER < 7
+#ifndef _WIN32
+__attribute__((weak))
+#endif
+void tgc_check(tgc_t *instance) {
   (void)instance;
 }
+#endif
 
 #if CHAPTER >= 3
 bool is_alive(hidden_t block) {
