@@ -25,6 +25,8 @@ FAULT = re.compile(
     r"(?:error: |(?=undefined reference|multiple definition))(.*)"
     r"|warning: (.*(?:used but never defined|has internal linkage but is not defined))"
 )
+# The objects are never run, so they need no forced inlining and no tables for unwinding.
+QUICKLY = ("-c", "-pipe", "-Dalways_inline=unused", "-fno-asynchronous-unwind-tables")
 INCLUDE = re.compile(r'\s*#\s*include "(.+)"')
 # A line that shows that a file needs a library, and pkg-config's name for it.
 LIBRARIES = {"#include <lauxlib.h>": "lua5.4", "#include <cjson/cJSON.h>": "libcjson"}
@@ -110,7 +112,7 @@ class Unit:
         with tempfile.TemporaryDirectory() as folder:
             for name, lines in self.files.items():
                 cache.write(Path(folder, name), "\n".join([*lines, ""]).encode())
-            flags = ["-c", "-pipe", "-I.", *self.flags, *(f"-Werror={e}" for e in ERRORS)]
+            flags = [*QUICKLY, "-I.", *self.flags, *(f"-Werror={e}" for e in ERRORS)]
             fault = run([*flags, "-xc", f"./{self.name}", "-o", str(self.object)], folder)
         cache.write(self.verdict, (fault and f"{self.name}: {fault}").encode())
 

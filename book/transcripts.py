@@ -93,7 +93,8 @@ def matches(shown: Iterable[str], printed: Iterable[str]) -> bool:
         if line.strip() == "...":
             pattern += rf"(?:(?!{re.escape(PROMPT)}).*\n)*"
         else:
-            pattern += ".*".join(map(re.escape, line.split("..."))) + r"\n"
+            # One wildcard for a whole row of dots, or a mismatch would backtrack for hours.
+            pattern += ".*".join(map(re.escape, re.split(r"(?:\.\.\.)+", line))) + r"\n"
     return bool(re.fullmatch(pattern, "".join(line + "\n" for line in printed)))
 
 

@@ -1,8 +1,10 @@
 """The C tests, on every snapshot, with the compilers and levels of optimisation by turns."""
 
+import pytest
+
 from collector_support import (
-    NEWEST, PROGRAMS, STRICT, build_program, chapter, each_compiler, each_snapshot_and_compiler,
-    in_full, run_limited, suite)
+    COMPILERS, NEWEST, PROGRAMS, STRICT, THOROUGH, build_program, chapter,
+    each_snapshot_and_compiler, run_limited, suite, usual_compiler)
 
 LEVELS = ["-O0", "-O2", "-Os"]
 
@@ -10,7 +12,9 @@ LEVELS = ["-O0", "-O2", "-Os"]
 @each_snapshot_and_compiler(offset=1)  # the sanitizers have the other compiler
 def test_snapshot_passes(snapshot, cc, tmp_path):
     # Three levels and two compilers: any six chapters in a row meet every pair.
-    levels = LEVELS if in_full(snapshot) else [LEVELS[chapter(snapshot) % len(LEVELS)]]
+    # The newest has -O0 and -Os here, and -O2 in the next test.
+    turn = 2 * COMPILERS.index(cc) if snapshot == NEWEST else chapter(snapshot)
+    levels = LEVELS if THOROUGH else [LEVELS[turn % len(LEVELS)]]
     for level in levels:  # in one folder, so that the tests compile once
         suite(snapshot, tmp_path, CC=cc, CFLAGS=f"{level} {STRICT}")
     if chapter(snapshot) >= 10:
@@ -18,7 +22,7 @@ def test_snapshot_passes(snapshot, cc, tmp_path):
         run_limited('-s "$(ulimit -H -s)"', tmp_path / "plain", "10-other", "10-whole")
 
 
-@each_compiler
+@pytest.mark.parametrize("cc", COMPILERS if THOROUGH else [usual_compiler(NEWEST)])
 def test_newest_passes_with_the_tests_optimised_too(cc, tmp_path):
     suite(NEWEST, tmp_path, CC=cc, CFLAGS=f"-O2 {STRICT}", TEST_CFLAGS="-O2")
 

@@ -3,8 +3,8 @@
 import re
 
 from collector_support import (
-    NEWEST, PROGRAMS, THOROUGH, build_program, chapter, each_snapshot, each_snapshot_and_compiler,
-    first_and_newest, run, suite, usual_compiler)
+    NEWEST, PROGRAMS, SNAPSHOTS, THOROUGH, build_program, chapter, each_of, each_snapshot,
+    each_snapshot_and_compiler, first_and_newest, in_full, run, suite, usual_compiler)
 
 SANITIZE = "-g -fsanitize=address,undefined -fno-sanitize-recover=all"
 # A small quarantine lets memory be used again, which saves most of the page faults.
@@ -16,13 +16,14 @@ VALGRIND = "valgrind -q --error-exitcode=99"
 DEBUG = "-gdwarf-4"
 
 
-def check_suite_sanitized(snapshot, cc, folder):
+def check_suite_sanitized(snapshot, cc, folder, whole=True):
     build = {"CC": cc, "CFLAGS": f"-O1 {SANITIZE}"}
     if snapshot != NEWEST:  # its own tests, and those that work a heap hardest
         build["FILES"] = f"01-instances 05-random {chapter(snapshot):02}-"
         if THOROUGH:
             build["FILES"] += " 02-marking 06-unruly 07-"
-    suite(snapshot, folder, env=REAL_STACK, **build)
+    if whole:
+        suite(snapshot, folder, env=REAL_STACK, **build)
     # Fake frames change only how the stack is scanned.
     only = "01-instances 02- 10-whole-stack"
     if snapshot == NEWEST:
@@ -30,13 +31,14 @@ def check_suite_sanitized(snapshot, cc, folder):
     suite(snapshot, folder, env=FAKE_STACK, ONLY=only, **build)
 
 
-@each_snapshot()
+# Chapters 6 to 9 each end with a different heap, which the rest only add to.
+@each_of([s for s in SNAPSHOTS if in_full(s) or 6 <= chapter(s) <= 9])
 def test_suite_is_clean_under_sanitizers(snapshot, tmp_path):
     check_suite_sanitized(snapshot, usual_compiler(snapshot), tmp_path)
 
 
 def test_newest_is_clean_under_the_other_compilers_sanitizers(tmp_path):
-    check_suite_sanitized(NEWEST, usual_compiler(NEWEST, 1), tmp_path)
+    check_suite_sanitized(NEWEST, usual_compiler(NEWEST, 1), tmp_path, whole=THOROUGH)
 
 
 @each_snapshot_and_compiler(offset=1)

@@ -285,7 +285,7 @@ static void tgc_system_free(void *memory, size_t size) {
 #include <unistd.h>
 
 static bool tgc_is_readable(uintptr_t word) {
-#ifdef SYS_futex
+#ifdef __linux__
   enum { COMPARE_AND_WAKE = 132 }; /* FUTEX_CMP_REQUEUE_PRIVATE */
   long result = syscall(SYS_futex, word, COMPARE_AND_WAKE, 0, 0L, word, 0);
   return result >= 0 || errno != EFAULT;

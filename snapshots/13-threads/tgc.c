@@ -296,7 +296,7 @@ static void tgc_system_free(void *memory, size_t size) {
 #include <unistd.h>
 
 static bool tgc_is_readable(uintptr_t word) {
-#ifdef SYS_futex
+#ifdef __linux__
   enum { COMPARE_AND_WAKE = 132 }; /* FUTEX_CMP_REQUEUE_PRIVATE */
   long result = syscall(SYS_futex, word, COMPARE_AND_WAKE, 0, 0L, word, 0);
   return result >= 0 || errno != EFAULT;
@@ -2317,7 +2317,7 @@ static bool tgc_try_to_mark(tgc_t *gc) {
   return safe;
 }
 
-void tgc_run(tgc_t *gc) {
+TGC_UNCHECKED void tgc_run(tgc_t *gc) {
   void (*volatile wipe_stack)(void) = tgc_wipe_stack;
   bool (*volatile try_to_mark)(tgc_t *) = tgc_try_to_mark;
   TGC_LOCK_FOR_IO(gc);

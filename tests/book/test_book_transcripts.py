@@ -46,6 +46,7 @@ def test_a_transcript_sees_the_files_as_they_stand_at_that_point():
     ("$ seq 5\n1\n...\n5", True),
     ("$ seq 5\n1\n...\n4", False),
     ("$ seq 2\n1", False),
+    (f"$ echo a{'.' * 90}b; echo 1\na{'.' * 90}b\n2", False),
     ("$ echo abc\na.c", False),
     ("$ true\n...\nx\n$ echo x\n...", False),
     ("$ echo oops >&2", False),

@@ -5,7 +5,7 @@ from pathlib import Path
 import tangle
 
 ROOT = Path(__file__).parents[2]
-CHAPTERS = sorted((ROOT / "chapters").glob("*.md"))
+CHAPTERS = sorted((ROOT / "chapters").glob("[0-9][0-9]-*.md"))
 
 
 def block(*lines, fence="```", info="c"):

@@ -202,8 +202,6 @@ static value_t *primitive(value_t *op, value_t *args) {
   fail("no such function");
 }
 
-static value_t *eval(value_t *code, value_t *env);
-
 /* A name that has no value stands for itself. */
 static value_t *look_up(value_t *name, value_t *env) {
   for (; env; env = env->cdr)

@@ -13,8 +13,10 @@ static void run_coroutine(void);
 
 typedef ucontext_t context_t;
 
-/* swapcontext, without the warning that AddressSanitizer prints for it. */
-static void swap(context_t *from, const context_t *to) {
+/* swapcontext, without the warning that AddressSanitizer prints for it. The
+ * last call never returns, so it must leave no poison on the stack. */
+__attribute__((no_sanitize_address)) static void swap(context_t *from,
+                                                      const context_t *to) {
   volatile bool back = false;
   CHECK(getcontext(from) == 0);
   if (back) return;
