@@ -15,7 +15,7 @@ SELF := $(lastword $(MAKEFILE_LIST))
 HERE := $(patsubst %/,%,$(dir $(SELF)))
 
 # What Unix needs and Windows does not, and the other way round.
-ifneq ($(findstring mingw,$(shell $(CC) -dumpmachine)),)
+ifneq ($(findstring mingw,$(shell $(CC) $(CFLAGS) -dumpmachine)),)
 HARNESS := $(filter-out %/launch.c,$(wildcard $(HERE)/harness/*.c)) \
   $(wildcard $(HERE)/harness/windows/*.c)
 EXE := .exe
