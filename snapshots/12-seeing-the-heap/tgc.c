@@ -1432,9 +1432,11 @@ static void tgc_shade_if_root(tgc_t *gc, tgc_block_t *block) {
 /* Treats old blocks as roots, for the sake of the young ones they point to. */
 static void tgc_scan_old(tgc_t *gc, uintptr_t low, uintptr_t high) {
   unsigned char *table = gc->young;
-  for (uintptr_t at = low; at + sizeof(void *) <= high; at += TGC_ALIGNMENT)
-    if (*tgc_young_at(table, (uintptr_t)tgc_peek(at)))
-      tgc_scan(gc, at, at + sizeof(void *));
+  for (uintptr_t at = low; at + sizeof(void *) <= high; at += TGC_ALIGNMENT) {
+    if (!*tgc_young_at(table, (uintptr_t)tgc_peek(at))) continue;
+    tgc_scan(gc, at, at + sizeof(void *));
+    if (gc->work_used >= 8192) tgc_blacken(gc);
+  }
 }
 
 /* Leaves every reachable block black and the rest white. */

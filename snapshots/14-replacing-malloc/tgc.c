@@ -878,6 +878,12 @@ static void tgc_mask_tags(unsigned char *tags, uint64_t mask) {
   memcpy(tags, &eight, sizeof eight);
 }
 
+/* The tag of a block that has just been allocated. leaf is TGC_LEAF or 0. */
+static inline unsigned char tgc_new_tag(size_t slack, int leaf) {
+  size_t black = TGC_TAG_USED + TGC_TAG_MARKED;
+  return (unsigned char)(slack * TGC_TAG_SLACK + black + (size_t)leaf);
+}
+
 static size_t tgc_row(const tgc_block_t *block) {
   return (uintptr_t)block % TGC_SEGMENT / sizeof *block / TGC_CELLS;
 }
@@ -964,8 +970,7 @@ static inline void *tgc_heap_bump(tgc_t *gc, size_t size, int leaf) {
   if (ptr == run->end) return NULL;
   size_t slack = -size % 16;
   run->next = ptr + size + slack;
-  *run->tag++ = (unsigned char)(slack * TGC_TAG_SLACK + TGC_TAG_USED +
-                                TGC_TAG_MARKED + (size_t)leaf);
+  *run->tag++ = tgc_new_tag(slack, leaf);
   return ptr;
 }
 
@@ -1030,6 +1035,12 @@ static void *tgc_take(tgc_t *gc, size_t size, int leaf) {
   return ptr;
 }
 
+static void tgc_list_slab(tgc_t *gc, tgc_slab_t *slab) {
+  tgc_slab_t **list = &gc->classes[tgc_class(slab->cell_size)];
+  slab->next = *list;
+  *list = slab;
+}
+
 /* Makes free cells and slabs available again: all of them, if keep is 0. */
 static void tgc_merge(tgc_t *gc, size_t keep) {
   tgc_close_runs(gc);
@@ -1037,14 +1048,12 @@ static void tgc_merge(tgc_t *gc, size_t keep) {
   gc->unmerged = 0;
   for (tgc_slab_t *slab = NULL; (slab = tgc_next_group(gc, slab));) {
     if (slab->held) continue;
+    int too_few = gc->shared ? slab->cells / 16 : slab->cells / 4;
     slab->cursor = 0;
-    if (slab->used == 0) {
+    if (slab->used == 0)
       tgc_pool_release(slab);
-    } else if (slab->cells - slab->used > (keep ? slab->cells / 4 : 0)) {
-      tgc_slab_t **list = &gc->classes[tgc_class(slab->cell_size)];
-      slab->next = *list;
-      *list = slab;
-    }
+    else if (slab->cells - slab->used > (keep ? too_few : 0))
+      tgc_list_slab(gc, slab);
   }
   tgc_pool_merge(gc, keep);
 }
@@ -1053,7 +1062,7 @@ static void tgc_merge(tgc_t *gc, size_t keep) {
  * than the budget calls for, as it lets us collect less often. */
 static void tgc_tidy(tgc_t *gc) {
   if (gc->unmerged < gc->mapped / 16) return;
-  tgc_merge(gc, 4 * gc->bytes + (size_t)2 * TGC_SEGMENT);
+  tgc_merge(gc, 4 * gc->bytes + 2 * (gc->was_in_hand + TGC_SEGMENT));
 }
 
 /* Returns a new block, or NULL. */
@@ -1108,17 +1117,30 @@ static void tgc_heap_release(tgc_t *gc, tgc_block_t *block) {
   tgc_tidy(gc);
 }
 
+enum { TGC_WORDS = TGC_CELLS / 64 };
+
 /* A slab from which one thread may allocate without the lock. */
 typedef struct {
   tgc_slab_t *slab; /* or NULL */
   size_t cell_size; /* the slab's, which only the lock lets us read */
-  size_t next, end; /* the columns of a run of free cells */
-  size_t taken;     /* how many were free, and are now counted as used */
-  bool spent;       /* they have all been dealt */
-  unsigned char tags[TGC_CELLS]; /* as they were when it was picked up */
+  size_t taken;     /* how many cells were free, and are now counted as used */
+  size_t word;      /* of free, where to look next; TGC_WORDS once spent */
+  uint64_t free[TGC_WORDS]; /* a bit for each cell that is still to be dealt */
 } tgc_hand_t;
 
 #ifdef TGC_THREADS
+
+static void tgc_note_free_cells(tgc_hand_t *hand, const tgc_slab_t *slab) {
+  static const unsigned char weights[8] = {128, 64, 32, 16, 8, 4, 2, 1};
+  size_t cells = slab->cells;
+  memset(hand->free, 0, sizeof hand->free);
+  for (size_t i = 0; i < cells; i += 8) {
+    uint64_t free = ~tgc_load_tags(slab->tags + i) & TGC_EIGHT(TGC_TAG_USED);
+    hand->free[i / 64] |= free * tgc_load_tags(weights) >> 56 << i % 64;
+  }
+  if (cells % 64) hand->free[cells / 64] &= (UINT64_C(1) << cells % 64) - 1;
+  hand->word = 0;
+}
 
 static bool tgc_pick_up(tgc_t *gc, tgc_hand_t *hand, size_t cell_size) {
   tgc_block_t *block = tgc_free_cell(gc, cell_size);
@@ -1128,65 +1150,49 @@ static bool tgc_pick_up(tgc_t *gc, tgc_hand_t *hand, size_t cell_size) {
   slab->held = true;
   hand->cell_size = cell_size;
   hand->taken = (size_t)slab->cells - slab->used;
-  hand->spent = false;
-  memcpy(hand->tags, slab->tags, slab->cells);
+  tgc_note_free_cells(hand, slab);
   tgc_charge(gc, slab, hand->taken);
   tgc_refund(gc, hand->taken * cell_size); /* until we know how many it deals */
+  gc->in_hand += hand->taken * cell_size;
   return true;
 }
 
 static void tgc_put_down(tgc_t *gc, tgc_hand_t *hand) {
   tgc_slab_t *slab = hand->slab;
   if (!slab) return;
-  size_t left = hand->spent ? 0 : slab->used;
-  for (size_t i = 0; !hand->spent && i < slab->cells; i++)
-    left -= slab->tags[i] != 0;
+  bool spent = hand->word == TGC_WORDS;
+  size_t left = spent ? 0 : slab->used;
+  for (size_t i = 0; !spent && i < slab->cells; i++) left -= slab->tags[i] != 0;
   slab->used -= (uint16_t)left;
   slab->held = false;
+  slab->cursor = 0;
   gc->bytes -= left * slab->cell_size;
+  gc->in_hand -= hand->taken * slab->cell_size;
   gc->allocated += (hand->taken - left) * slab->cell_size;
-  if (left > 0) {
-    tgc_slab_t **list = &gc->classes[tgc_class(slab->cell_size)];
-    slab->cursor = 0;
-    slab->next = *list;
-    *list = slab;
-  }
+  if (left > 0) tgc_list_slab(gc, slab);
   hand->slab = NULL;
-  hand->next = hand->end = 0;
+  hand->word = TGC_WORDS;
 }
 
 static void tgc_empty_hands(tgc_t *gc, tgc_hand_t hands[32]) {
   for (size_t i = 0; i < 32; i++) tgc_put_down(gc, &hands[i]);
 }
 
-static TGC_RARE bool tgc_next_run(tgc_hand_t *hand) {
-  if (!hand->slab) return false;
-  size_t first = hand->end, cells = hand->slab->cells, size = hand->cell_size;
-  while (first < cells && hand->tags[first]) first++;
-  size_t end = first;
-  while (end + 8 <= cells && !tgc_load_tags(hand->tags + end)) end += 8;
-  while (end < cells && !hand->tags[end]) end++;
-  if (size <= 128)
-    memset(hand->slab->memory + first * size, 0, (end - first) * size);
-  hand->next = first;
-  hand->end = end;
-  hand->spent = first == end;
-  return !hand->spent;
-}
-
 static TGC_INLINE void *tgc_deal(tgc_hand_t *hand, size_t size, int leaf) {
-  if (hand->next == hand->end && !tgc_next_run(hand)) return NULL;
-  size_t column = hand->next++, slack = hand->cell_size - size;
-  char *ptr = hand->slab->memory + column * hand->cell_size;
-  if (hand->cell_size > 128) {
-    *tgc_wide_slack(tgc_records(hand->slab) + column) = (uint16_t)slack;
-    if (!leaf) memset(ptr, 0, hand->cell_size);
+  while (hand->word < TGC_WORDS && !hand->free[hand->word]) hand->word++;
+  if (hand->word == TGC_WORDS) return NULL;
+  uint64_t bits = hand->free[hand->word];
+  hand->free[hand->word] = bits & (bits - 1);
+  size_t column = 64 * hand->word + tgc_lowest_bit(bits);
+  size_t cell_size = hand->cell_size, slack = cell_size - size;
+  tgc_slab_t *slab = hand->slab;
+  if (cell_size > 128) {
+    *tgc_wide_slack(tgc_records(slab) + column) = (uint16_t)slack;
     slack = 0;
   }
-  hand->slab->tags[column] =
-      (unsigned char)(slack * TGC_TAG_SLACK + TGC_TAG_USED + TGC_TAG_MARKED +
-                      (size_t)leaf);
-  return ptr;
+  char *ptr = slab->memory + column * cell_size;
+  slab->tags[column] = tgc_new_tag(slack, leaf);
+  return leaf ? ptr : memset(ptr, 0, cell_size);
 }
 
 #endif
@@ -1451,13 +1457,12 @@ static tgc_range_t tgc_work_take(tgc_t *gc) {
 
 enum { TGC_QUEUE = 16 };
 
-/* Scans blocks from the work list, until there are none, or a thousand if
- * limited. Each waits its turn in a queue, while its memory is fetched. */
-static TGC_INLINE void tgc_blacken_some(tgc_t *gc, bool limited) {
+/* Scans the blocks on the work list until there are none. Each waits its turn
+ * in a queue, while its memory is fetched. */
+static void tgc_blacken(tgc_t *gc) {
   tgc_range_t queue[TGC_QUEUE];
   for (size_t in = 0, out = 0;; out++) {
     for (; in - out < TGC_QUEUE && gc->work_used > 0; in++) {
-      if (limited && in == 1000) break;
       tgc_range_t range = queue[in % TGC_QUEUE] = tgc_work_take(gc);
       TGC_PREFETCH(range.low);
       TGC_PREFETCH(range.low + (range.high - range.low) / 2);
@@ -1468,10 +1473,6 @@ static TGC_INLINE void tgc_blacken_some(tgc_t *gc, bool limited) {
     gc->traced += range.high - range.low;
     tgc_scan(gc, range.low, range.high);
   }
-}
-
-static void tgc_blacken(tgc_t *gc) {
-  tgc_blacken_some(gc, false);
 }
 
 /* Finds the grey blocks that overflowed, by scanning all that might be. */
@@ -1742,10 +1743,9 @@ static void tgc_await_reports(void) {
   for (unsigned left; (left = tgc_world.awaited) > 0;) {
     tgc_doze(&tgc_world.awaited, left);
     if (tgc_now() < patience) continue;
-    /* A stopped thread may be holding the lock on stderr. */
-    const char news[] = "tgc: a thread has not stopped; is it blocking the "
-                        "collector's signal?\n";
-    patience += write(STDERR_FILENO, news, sizeof news - 1) > 0 ? 600 : 10;
+    tgc_say(tgc_world.gc, "tgc: a thread has not stopped; is it blocking the "
+                          "collector's signal?\n");
+    patience += 600;
   }
 }
 
@@ -1808,8 +1808,15 @@ static TGC_INLINE void *tgc_alloc_in_hand(size_t size, int leaf) {
   return ptr;
 }
 
+static void tgc_give_way(tgc_t *gc) {
+  unsigned depth = tgc_let_go(gc);
+  sched_yield();
+  tgc_take_back(depth);
+}
+
 /* Returns whether this thread now has a new slab for blocks of this size. */
 static bool tgc_refill(tgc_t *gc, size_t size) {
+  if (gc->collecting && !tgc_self.collecting) tgc_give_way(gc);
   if (!tgc_self.thread || size - 1 >= TGC_LARGE) return false;
   size_t cell_size = tgc_cell_size(size);
   tgc_hand_t *hand = &tgc_self.thread->hands[tgc_class(cell_size)];
@@ -1844,6 +1851,7 @@ static bool tgc_stop_world(tgc_t *gc) {
     tgc_halt(NULL, 0, &depth);
   else
     dl_iterate_phdr(tgc_halt, &depth);
+  gc->was_in_hand = gc->in_hand;
   for (tgc_thread_t *thread = tgc_world.threads; thread; thread = thread->next)
     tgc_empty_hands(gc, thread->hands);
   return !tgc_world.lost;
@@ -1985,16 +1993,85 @@ typedef struct tgc_crew {
   tgc_range_t pile[TGC_PILE];
 } tgc_crew_t;
 
+enum {
+  TGC_BATCH = 512 * TGC_ALIGNMENT,                         /* in bytes */
+  TGC_BATCH_MOST = (TGC_BATCH + TGC_SLICE) / TGC_ALIGNMENT /* in words */
+};
+
+/* Must be inlined, or GCC finds that it has no effect, and drops the call. */
+static TGC_INLINE void tgc_fetch_batch(const tgc_t *gc) {
+  for (size_t i = gc->work_used, bytes = 0; i-- > 0 && bytes < TGC_BATCH;) {
+    TGC_PREFETCH(gc->work[i].low);
+    TGC_PREFETCH(gc->work[i].high - 1);
+    bytes += gc->work[i].high - gc->work[i].low;
+  }
+}
+
+/* Takes a batch, and copies out the words that may be pointers. */
+static size_t tgc_gather(tgc_t *gc, uintptr_t *words) {
+  size_t count = 0, bytes = 0, first = gc->first_entry, entries = gc->entries;
+  while (gc->work_used > 0 && bytes < TGC_BATCH) {
+    tgc_range_t range = tgc_work_take(gc);
+    uintptr_t at = range.low;
+    for (; at + sizeof(void *) <= range.high; at += TGC_ALIGNMENT) {
+      uintptr_t word = words[count] = (uintptr_t)tgc_peek(at);
+      count += word / TGC_SEGMENT - first < entries;
+    }
+    bytes += range.high - range.low;
+  }
+  gc->traced += bytes;
+  return count;
+}
+
+/* The work list must have room for twice TGC_BATCH_MOST entries more. */
+static void tgc_blacken_batch(tgc_t *gc) {
+  uintptr_t *words = (uintptr_t *)&gc->work[gc->work_used + TGC_BATCH_MOST];
+  tgc_fetch_batch(gc);
+  size_t count = tgc_gather(gc, words), used = gc->work_used;
+  for (size_t i = 0; i < count; i++) {
+    tgc_slab_t *slab = tgc_slab_at(gc, words[i]);
+    if (slab) TGC_PREFETCH(&slab->tags[tgc_column_at(slab, words[i])]);
+  }
+  for (size_t i = 0; i < count; i++)
+    used += tgc_heap_mark(gc, words[i], &gc->work[used]);
+  gc->work_used = used;
+}
+
+/* Takes about 32 KB of blocks off the work list, and scans them. */
+static void tgc_blacken_some(tgc_t *gc) {
+  size_t enough = gc->traced + 32768;
+  while (gc->work_used > 0 && gc->traced < enough) {
+    size_t room = gc->work_capacity - gc->work_used;
+    if (room / 2 >= TGC_BATCH_MOST || tgc_work_grow(gc))
+      tgc_blacken_batch(gc);
+    else
+      tgc_blacken(gc);
+  }
+}
+
+/* Moves about half of the work to a pile. Returns how many entries that is. */
+static size_t tgc_work_halve(tgc_t *gc, tgc_range_t *pile) {
+  tgc_range_t *oldest = gc->work;
+  size_t size = oldest->high - oldest->low, count = gc->work_used / 2;
+  if (size / TGC_SLICE >= 16) {
+    *pile = (tgc_range_t){oldest->low + size / 32 * 16, oldest->high};
+    oldest->high = pile->low + sizeof(void *) - TGC_ALIGNMENT;
+    return 1;
+  }
+  if (count < 4) return 0;
+  if (count > TGC_PILE) count = TGC_PILE;
+  gc->work_used -= count;
+  memcpy(pile, oldest, count * sizeof *pile);
+  memcpy(oldest, gc->work + gc->work_used, count * sizeof *pile);
+  return count;
+}
+
 static void tgc_give_work(tgc_crew_t *crew, tgc_t *own) {
   pthread_mutex_lock(&crew->mutex);
-  size_t count = crew->piled ? 0 : own->work_used / 2;
-  if (count > TGC_PILE) count = TGC_PILE;
-  own->work_used -= count;
-  memcpy(crew->pile, own->work, count * sizeof *own->work);
-  memcpy(own->work, own->work + own->work_used, count * sizeof *own->work);
-  crew->piled += count;
+  size_t given = crew->piled ? 0 : tgc_work_halve(own, crew->pile);
+  crew->piled += given;
   pthread_mutex_unlock(&crew->mutex);
-  if (count) pthread_cond_broadcast(&crew->change);
+  if (given) pthread_cond_broadcast(&crew->change);
 }
 
 /* Called with the mutex held, as is the next. */
@@ -2002,8 +2079,8 @@ static void tgc_do_work(tgc_crew_t *crew, tgc_t *own) {
   crew->busy++;
   pthread_mutex_unlock(&crew->mutex);
   while (own->work_used > 0) {
-    tgc_blacken_some(own, true);
-    if (own->work_used > 1 && crew->hungry) tgc_give_work(crew, own);
+    tgc_blacken_some(own);
+    if (own->work_used > 0 && crew->hungry) tgc_give_work(crew, own);
   }
   pthread_mutex_lock(&crew->mutex);
   if (--crew->busy == 0) pthread_cond_broadcast(&crew->change);
@@ -2044,10 +2121,14 @@ static void *tgc_help(void *argument) {
   return NULL;
 }
 
-/* Empties the work list, if there is a crew to help. */
+/* Empties the work list, with the help of the crew if there is one. */
 static void tgc_blacken_together(tgc_t *gc) {
   tgc_crew_t *crew = gc->crew;
-  if (!crew || !gc->work) return;
+  if (!crew || !gc->work) {
+    while (gc->shared && gc->work_used > 0) tgc_blacken_some(gc);
+    tgc_blacken(gc);
+    return;
+  }
   pthread_mutex_lock(&crew->mutex);
   crew->traced = crew->overflowed = 0;
   tgc_do_work(crew, gc);
@@ -2125,7 +2206,7 @@ static bool tgc_begin_turn(tgc_t *gc) {
 #define tgc_alloc_in_hand(size, leaf) NULL
 #define tgc_hire(gc, helpers) ((void)0)
 #define tgc_dismiss(gc) ((void)0)
-#define tgc_blacken_together(gc) ((void)0)
+#define tgc_blacken_together(gc) tgc_blacken(gc)
 
 #endif
 
@@ -2134,9 +2215,11 @@ static bool tgc_begin_turn(tgc_t *gc) {
 /* Treats old blocks as roots, for the sake of the young ones they point to. */
 static void tgc_scan_old(tgc_t *gc, uintptr_t low, uintptr_t high) {
   unsigned char *table = gc->young;
-  for (uintptr_t at = low; at + sizeof(void *) <= high; at += TGC_ALIGNMENT)
-    if (*tgc_young_at(table, (uintptr_t)tgc_peek(at)))
-      tgc_scan(gc, at, at + sizeof(void *));
+  for (uintptr_t at = low; at + sizeof(void *) <= high; at += TGC_ALIGNMENT) {
+    if (!*tgc_young_at(table, (uintptr_t)tgc_peek(at))) continue;
+    tgc_scan(gc, at, at + sizeof(void *));
+    if (gc->work_used >= 8192) tgc_blacken_together(gc);
+  }
 }
 
 /* Leaves every reachable block black and the rest white. */
@@ -2155,7 +2238,6 @@ static void tgc_mark(tgc_t *gc) {
   }
   if (gc->young) tgc_heap_each_spared(gc, tgc_scan_old);
   tgc_blacken_together(gc);
-  tgc_blacken(gc);
   while (gc->overflowed) {
     gc->overflowed = false;
     tgc_heap_each(gc, tgc_rescan);
@@ -2270,8 +2352,9 @@ static bool tgc_is_due(tgc_t *gc) {
   size_t stress = gc->options[TGC_OPT_STRESS];
   if (stress && ++gc->calls % stress == 0) return true;
   uint64_t budget = (uint64_t)gc->budget * gc->options[TGC_OPT_GROWTH] / 100;
-  return gc->allocated >= budget && gc->allocated >= TGC_MIN_BUDGET &&
-         gc->allocated >= gc->idle / 4 * 3;
+  size_t taken = gc->allocated + gc->in_hand;
+  return taken >= budget && gc->allocated >= budget / 8 * 7 &&
+         gc->allocated >= TGC_MIN_BUDGET && taken >= gc->idle / 4 * 3;
 }
 
 static void tgc_destroy(tgc_t *gc, tgc_block_t *block) {
@@ -2406,24 +2489,29 @@ void tgc_stop(tgc_t *gc) {
   *gc = (tgc_t){0};
 }
 
-static TGC_RARE void *tgc_alloc_with_lock(tgc_t *gc, size_t size, int leaf) {
-  TGC_LOCK(gc);
-  void *ptr = NULL;
-  if (size <= PTRDIFF_MAX && (!gc->shared || tgc_attach(gc) == 0)) {
-    tgc_run_when_due(gc);
-    if (gc->shared && tgc_refill(gc, size)) {
-      unsigned depth = tgc_let_go(gc); /* others need not wait while we zero */
-      ptr = tgc_alloc_in_hand(size, leaf);
-      tgc_take_back(depth);
-    }
-    if (!ptr) ptr = tgc_heap_alloc(gc, size, leaf);
-    if (!ptr && !gc->paused) {
-      tgc_run(gc);
-      ptr = tgc_heap_alloc(gc, size, leaf);
-    }
+static TGC_INLINE void *tgc_alloc_or_collect(tgc_t *gc, size_t size, int leaf) {
+  void *ptr = tgc_heap_alloc(gc, size, leaf);
+  if (!ptr && !gc->paused) {
+    tgc_run(gc);
+    ptr = tgc_heap_alloc(gc, size, leaf);
   }
   if (!ptr) errno = ENOMEM;
   return ptr;
+}
+
+static TGC_RARE void *tgc_alloc_alone(tgc_t *gc, size_t size, int leaf) {
+  if (size > PTRDIFF_MAX) return errno = ENOMEM, NULL;
+  tgc_run_when_due(gc);
+  return tgc_alloc_or_collect(gc, size, leaf);
+}
+
+static TGC_RARE void *tgc_alloc_with_lock(tgc_t *gc, size_t size, int leaf) {
+  if (size > PTRDIFF_MAX) return errno = ENOMEM, NULL;
+  TGC_LOCK(gc);
+  if (tgc_attach(gc) != 0) return NULL;
+  tgc_run_when_due(gc);
+  if (tgc_refill(gc, size)) return tgc_alloc_in_hand(size, leaf);
+  return tgc_alloc_or_collect(gc, size, leaf);
 }
 
 static TGC_RARE void *tgc_alloc_shared(tgc_t *gc, size_t size, int leaf) {
@@ -2431,9 +2519,9 @@ static TGC_RARE void *tgc_alloc_shared(tgc_t *gc, size_t size, int leaf) {
   return ptr ? ptr : tgc_alloc_with_lock(gc, size, leaf);
 }
 
-static TGC_RARE void *tgc_alloc_slowly(tgc_t *gc, size_t size, int leaf) {
+static TGC_INLINE void *tgc_alloc_slowly(tgc_t *gc, size_t size, int leaf) {
   return gc->shared ? tgc_alloc_shared(gc, size, leaf)
-                    : tgc_alloc_with_lock(gc, size, leaf);
+                    : tgc_alloc_alone(gc, size, leaf);
 }
 
 void *tgc_alloc(tgc_t *gc, size_t size) {

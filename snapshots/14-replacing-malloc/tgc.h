@@ -117,6 +117,10 @@ typedef union {
     size_t align; /* what the block being allocated needs, or 0 */
 
     int shared; /* set before other threads come, so read without a lock */
+
+    size_t in_hand;     /* bytes that were free in the slabs that threads hold */
+    size_t was_in_hand; /* and how many when the world last stopped */
+
     struct tgc_crew *crew; /* threads that help to mark, or NULL */
 
     void (*find_roots)(void); /* if set, scans all of memory in our stead */

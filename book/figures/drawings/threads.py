@@ -64,33 +64,34 @@ def draw_slab(canvas: Canvas, left: float, y: float, tags: str, before: str = ""
 
 
 def draw_hand(canvas: Canvas, left: float, title: str, hand: Event) -> None:
-    copy: str = hand["copy"]
-    cursor = left + CELL * (hand["next"] + 0.5)
-    canvas.text(left + CELL * len(copy) / 2, 20, title, "title")
-    canvas.box(cursor, 48, 46, 22, "next", "code")
+    bits: str = hand["free"]
+    before = SLABS.split()[hand["line"]]
+    dealt = [cell for cell, was in enumerate(before) if was != hand["tags"][cell]]
+    require(bits == hand["tags"].translate(str.maketrans("#.", "01")),
+            "a hand has a bit set for each cell that is still free")
+    require(bool(dealt) and dealt[-1] < bits.index("1"), "it has dealt the lowest cells first")
+    cursor = left + CELL * (bits.index("1") + 0.5)
+    canvas.text(left + CELL * len(bits) / 2, 20, title, "title")
+    canvas.text(cursor, 48, "next to be dealt", "note")
     canvas.arrow([(cursor, 59), (cursor, 79)], "accent")
-    for cell, tag in sorted(enumerate(copy), key=lambda each: each[1] == "#"):
-        canvas.box(left + CELL * (cell + 0.5), 91, CELL, 22, "0" * (tag == "."),
-                   "empty" * (tag == "."))
-    draw_slab(canvas, left, 130, hand["tags"], copy)
+    for cell, bit in sorted(enumerate(bits), key=lambda each: each[1]):
+        canvas.box(left + CELL * (cell + 0.5), 91, CELL, 22, bit, "empty" * (bit == "0"))
+    draw_slab(canvas, left, 130, hand["tags"], before)
+    canvas.brace(left + CELL * dealt[0], left + CELL * (dealt[-1] + 1), 150, "dealt", "stress")
 
 
 @figure
 def hands(sources: Sources) -> Canvas:
     slabs = sources.run("hands", 13, SLABS, THREADED)
     held, listed = slabs[:2], slabs[2:]
-    require(sorted(slab.get("copy", slab["tags"]) for slab in slabs) == sorted(SLABS.split()),
-            "each slab is in one hand or on the list, and a copy is the slab as it was picked up")
-    require(all(hand["tags"] == "#" * hand["next"] + hand["copy"][hand["next"]:] != hand["copy"]
-                for hand in held), "a hand has dealt the free cells before next, and no others")
+    require(sorted(slab["line"] for slab in slabs) == list(range(len(SLABS.split()))),
+            "each slab is in one hand or on the list")
     canvas = Canvas(312)
-    lefts, width = (84, 248), CELL * len(held[0]["copy"])
-    canvas.text(LEFT, 91, "copy of\nthe tags", "note start")
+    lefts, width = (84, 248), CELL * len(held[0]["free"])
+    canvas.text(LEFT, 91, "free", "code start")
     canvas.text(LEFT, 130, "slab", "note start")
     for left, title, hand in zip(lefts, ("one thread’s hand", "another’s"), held):
         draw_hand(canvas, left, title, hand)
-        dealt = [cell for cell, tag in enumerate(hand["copy"][:hand["next"]]) if tag == "."]
-        canvas.brace(left + CELL * dealt[0], left + CELL * (dealt[-1] + 1), 150, "dealt", "stress")
 
     canvas.line([(LEFT, 208), (RIGHT, 208)], "accent")
     canvas.text(RIGHT, 195, "no lock needed", "note end")
@@ -141,4 +142,54 @@ def work_sharing(sources: Sources) -> Canvas:
     canvas.text(RIGHT, 108, "gives the oldest half", "stress end")
     move(x("pile", half / 2), x("pile", half), rows[1], x("second", half / 4))
     canvas.text(x("pile", half / 2) - 6, 203, "takes half of the pile", "stress end")
+    return canvas
+
+
+@figure
+def marking_batch(sources: Sources) -> Canvas:
+    events = sources.run("batch", 13, flags=THREADED)
+    blocks = [event["words"] for event in events if "words" in event]
+    asked = [event for event in events if "block" in event or "tag" in event]
+    names = list(dict.fromkeys(event["block"] for event in asked if "block" in event))
+    tags = [event for event in asked if "tag" in event]
+    gathered, black, work = (next(event[key] for event in events if key in event)
+                             for key in ("gathered", "black", "work"))
+    words = [word for block in blocks for word in block]
+    require(len(names) == len(blocks) and asked[-len(tags):] == tags,
+            "all the blocks are asked for before any tag")
+    require(gathered == [word for word in words if isinstance(word, str)], "pointers are kept")
+    require([tag["tag"] for tag in tags] == gathered == black, "each tag is fetched, and marked")
+    require(work == [tag["tag"] for tag in tags if not tag["marked"] and not tag["leaf"]],
+            "the white blocks that are not leaves go on the work list")
+
+    canvas = Canvas(322)
+    rows, word_width, first = (52, 138, 208, 288), 20, 128
+    passes = ("1. Ask for\nthe blocks.", "2. Copy out\nthe pointers.", "3. Ask for\ntheir tags.",
+              "4. Mark them,\nand fill the\nwork list.")
+    for y, title in zip(rows, passes):
+        canvas.text(LEFT, y, title, "title start")
+    origins = {}
+    for place, (name, block) in enumerate(zip(names, blocks)):
+        left = first + place * (word_width * len(block) + 9)
+        canvas.text(left + word_width * len(block) / 2, 22, name, "title")
+        canvas.box(left + word_width * len(block) / 2, rows[0], word_width * len(block) + 2, 36,
+                   "", "block grey")
+        for offset, word in enumerate(block):
+            x = origins[word] = left + word_width * (offset + 0.5)
+            canvas.box(x, rows[0], word_width - 3, 22, str(word), "" if word in black else "empty")
+    xs = [first + 29 + 50 * place for place in range(len(tags))]
+    canvas.stretch(xs[0] - 22, xs[-1] + 22, rows[3], 36, "", "empty")
+    for x, tag in zip(xs, tags):
+        name, origin = tag["tag"], origins[tag["tag"]]
+        canvas.arrow([(origin, rows[0] + 18), (origin, rows[0] + 46), (x, rows[1] - 44),
+                      (x, rows[1] - 13)])
+        canvas.box(x, rows[1], 24, 24, name, "")
+        canvas.arrow([(x, rows[1] + 12), (x, rows[2] - 14)], "accent")
+        state = "black" if tag["marked"] else "white"
+        canvas.box(x, rows[2], 44, 26, "leaf" if tag["leaf"] else state, state)
+        if name in work:
+            to = xs[0] + 50 * work.index(name)
+            canvas.arrow([(x, rows[2] + 13), (x, rows[2] + 40), (to, rows[3] - 48),
+                          (to, rows[3] - 19)])
+            canvas.box(to, rows[3], 36, 26, name, "block grey")
     return canvas

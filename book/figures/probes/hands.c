@@ -5,20 +5,24 @@
 
 enum { CELLS = 8, CELL = TGC_SLAB / CELLS, SIZE = CELL - 8, MOST = 64 };
 
-static void print_tags(const char *name, const unsigned char *tags) {
-  printf("\"%s\":\"", name);
-  for (int i = 0; i < CELLS; i++) putchar(tags[i] ? '#' : '.');
-  putchar('"');
+/* The first block of each slab, in the order of the input. */
+static void *firsts[MOST / CELLS];
+
+static void print_slab(const tgc_slab_t *slab) {
+  int line = 0;
+  while (firsts[line] != slab->memory) line++;
+  printf("\"line\":%d,\"tags\":\"", line);
+  for (int i = 0; i < CELLS; i++) putchar(slab->tags[i] ? '#' : '.');
+  puts("\"}");
 }
 
 static void print_hand(const tgc_thread_t *thread) {
   const tgc_hand_t *hand = &thread->hands[tgc_class(CELL)];
   if (!hand->slab || hand->slab->cells != CELLS) abort();
-  printf("{\"next\":%zu,", hand->next);
-  print_tags("copy", hand->tags);
-  putchar(',');
-  print_tags("tags", hand->slab->tags);
-  puts("}");
+  printf("{\"free\":\"");
+  for (int i = 0; i < CELLS; i++) putchar(hand->free[0] >> i & 1 ? '1' : '0');
+  printf("\",");
+  print_slab(hand->slab);
 }
 
 static void *second_thread(void *first) {
@@ -28,18 +32,18 @@ static void *second_thread(void *first) {
   print_hand(tgc_self.thread);
   for (tgc_slab_t *s = gc.classes[tgc_class(CELL)]; s; s = s->next) {
     putchar('{');
-    print_tags("tags", s->tags);
-    puts("}");
+    print_slab(s);
   }
   return NULL;
 }
 
 static void probe(void) {
   void *holes[MOST];
-  int count = 0;
+  int count = 0, made = 0;
   tgc_pause(&gc);
-  for (char cell; count < MOST && scanf(" %c", &cell) == 1;) {
+  for (char cell; made < MOST && scanf(" %c", &cell) == 1; made++) {
     void *block = tgc_alloc(&gc, SIZE);
+    if (made % CELLS == 0) firsts[made / CELLS] = block;
     if (cell == '.') holes[count++] = block;
   }
   while (count > 0) tgc_free(&gc, holes[--count]);
