@@ -57,6 +57,13 @@ def test_packed_pointers_count_only_with_an_alignment_of_one(snapshot, tmp_path)
     assert losses("-O0")[0] > total / 2
 
 
+def test_markers_lose_no_packed_pointer_where_they_divide_a_block(tmp_path):
+    program = build_program(NEWEST, PROGRAMS / "packed.c", tmp_path / "a", usual_compiler(NEWEST),
+                            "-O2 -DTGC_ALIGNMENT=1 -DCOUNT=30000")
+    while_held, once_dropped, _, total = run(program, env={"TGC_MARKERS": "4"}).stdout.split()
+    assert while_held == "0" and int(once_dropped) >= 0.99 * int(total)
+
+
 @first_and_newest(10)
 def test_a_collector_is_a_good_guest_in_its_process(snapshot, tmp_path):
     program = build_program(snapshot, PROGRAMS / "process.c", tmp_path / "a",

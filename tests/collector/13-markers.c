@@ -62,9 +62,10 @@ TEST("markers take none of the program's signals") {
   CHECK(sigpending(&set) == 0 && sigismember(&set, SIGUSR1));
 }
 
-enum { COMBS = 6, JOINTS = 100, TEETH = 127 };
+enum { COMBS = 6, JOINTS = 25, TEETH = 511 };
 
-/* Marking goes down the spine first, so the teeth pile up on the work list. */
+/* Marking goes down the spine first, and a joint is a whole batch, so the teeth
+ * pile up on the work list. */
 typedef struct comb {
   void **teeth[TEETH];
   struct comb *next;
@@ -104,6 +105,30 @@ TEST("several markers keep every reachable block, and free the rest") {
     check_nothing_lost(bytes);
     CHECK_FREED(garbage);
   }
+  CHECK(combs);
+  tgc_check(gc);
+}
+
+TEST("markers divide a large table without missing a word") {
+  enum { SLOTS = 50000 };
+  void **volatile table = allocate(SLOTS * sizeof *table);
+  for (size_t i = 0; i < SLOTS; i++) table[i] = allocate(16);
+  size_t bytes = tgc_get_stats(gc).used_bytes;
+  use_markers(4);
+  for (int round = 0; round < 20; round++, nap()) check_nothing_lost(bytes);
+  tgc_check(gc);
+}
+
+TEST("a shared collector marks alone, whether or not its work list can grow") {
+  tgc_pause(gc);
+  comb_t **volatile combs = make_combs();
+  size_t bytes = tgc_get_stats(gc).used_bytes;
+  share();
+  system_refuse(1, SIZE_MAX); /* a first list, which is too short */
+  check_nothing_lost(bytes);
+  CHECK(system_usage().refusals > 0);
+  system_refuse(0, 0);
+  check_nothing_lost(bytes);
   CHECK(combs);
   tgc_check(gc);
 }

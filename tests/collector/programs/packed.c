@@ -2,7 +2,11 @@
  * their blocks are lost. The last pointer ends on the place's last byte. */
 #include "expect.h"
 
-enum { COUNT = 400, STRIDE = sizeof(void *) + 1, SIZE = COUNT * STRIDE };
+#ifndef COUNT
+#define COUNT 400
+#endif
+
+enum { STRIDE = sizeof(void *) + 1, SIZE = COUNT * STRIDE };
 
 static tgc_t gc;
 static int lost;
@@ -28,7 +32,7 @@ int main(void) {
   char *volatile places[] = {local, global, tgc_alloc(&gc, SIZE), malloc(SIZE)};
   EXPECT(places[2] && places[3] && !tgc_add_roots(&gc, places[3], SIZE));
   for (int i = 0; i < 4; i++) pack(places[i]);
-  tgc_run(&gc);
+  for (int i = 0; i < 20; i++) tgc_run(&gc); /* markers may divide it anew */
   printf("%d", lost);
   for (int i = 0; i < 4; i++) memset(places[i], 0, SIZE);
   tgc_run(&gc);
