@@ -12,7 +12,7 @@ from typing import Iterator, NamedTuple, Sequence
 import tangle
 
 COMMENT_GOES_ON, COMMENT_ENDS = "\v", "\f"
-ATTRIBUTE = re.compile(r"\b__attribute__\(\(.*?\)\)+|\b(_Alignas|_Atomic)\([^()]*\)")
+ATTRIBUTE = re.compile(r"\b__attribute__\(\(.*?\)\)+|\b(_Alignas|_Atomic|__typeof__)\([^()]*\)")
 C_NAMES = (  # tried in order on a piece's code, which has no comments
     ("", r"#define \w+_H$"),
     ("macro", r"#\s*define\s+(\w+)"),

@@ -136,6 +136,7 @@ def test_any_change_can_be_followed_by_its_context_alone(old, new):
     ("#define TWICE(x) \\\n  do { x; x; } while (0)", "macro", "TWICE"),
     ("static const int sizes[] = {\n    1, 2,\n};", "variable", "sizes"),
     ("static void *(*real)(size_t);", "variable", "real"),
+    ("static __typeof__(sigwait) *real;", "variable", "real"),
 ])
 def test_definitions_are_recognised(code, kind, name):
     assert [piece[1:] for piece in outline.pieces("a.c", tuple(code.split("\n")))] == [(kind, name)]

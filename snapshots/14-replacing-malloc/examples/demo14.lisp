@@ -2,4 +2,4 @@
   (lambda (n total)
     (if (< n 1) total (sum (- n 1) (+ total n)))))
 
-(sum 200000 0)
+(sum 250000 0)
