@@ -41,6 +41,7 @@ class Contest:
         self.contestants = {c.name: c for c in plan.contestants}
         self.workloads = {w.name: w for w in plan.workloads}
         self.first: dict[tuple[str, bool], Entry] = {}  # whose checksum the others must match
+        self.warm = ""  # the workload that has just been run
         self.results = Results({}, plan.subjects, [])
         for workload in plan.workloads:
             for contestant in plan.contestants:
@@ -55,6 +56,7 @@ class Contest:
         for number in range(self.plan.rounds):
             say(f"Round {number + 1} of {self.plan.rounds}")
             for entry in self.order(number):
+                self.warm_up(entry)
                 self.sample(entry)
         if self.plan.pauses:
             say("Pauses")
@@ -72,6 +74,12 @@ class Contest:
         """Every other round runs backwards, so that nobody always follows the same rival."""
         entries = list(filter(self.has_time_left, self.results.entries))
         return entries[::-1] if number % 2 else entries
+
+    def warm_up(self, entry: Entry) -> None:
+        """A virtual machine is slow to supply memory that nobody has used lately, so whoever
+        comes first to a workload runs it once for nothing."""
+        if entry.workload != self.warm and self.attempt(entry):
+            self.warm = entry.workload
 
     def reported(self) -> list[Entry]:
         """The entries that finished, without those set apart and the slower mode of Boehm GC."""

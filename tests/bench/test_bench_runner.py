@@ -70,13 +70,20 @@ def race(tmp_path, build):
 def test_rounds_interleave_and_every_figure_is_recorded(race, launches, capsys):
     code, results = race("")
     assert code == 0
-    assert launches[:6] == ["malloc", "my gc", "my gc", "malloc", "malloc", "my gc"]
+    assert launches[:7] == ["malloc", "malloc", "my gc", "my gc", "malloc", "malloc", "my gc"]
     entry, grown = results.entry("my gc", "graph"), results.entry("my gc", "graph", grown=True)
     assert (len(entry.seconds), len(entry.kilobytes), len(grown.seconds)) == (3, 3, 1)
     assert entry.pause is not None
     assert grown.checksum != entry.checksum
     assert {"date", "machine", "compiler", "method"} <= set(results.about)
     assert "Speed against malloc" in capsys.readouterr().out
+
+
+def test_whoever_is_first_on_a_workload_warms_up_for_nothing(race, launches):
+    _, results = race("", "-q", "-r", "2", "-w", "trees,graph")
+    forwards = ["malloc", "malloc", "my gc"] * 2
+    assert launches == forwards + ["my gc", "malloc"] + ["my gc", "my gc", "malloc"]
+    assert [len(entry.seconds) for entry in results.entries] == [2, 2, 2, 2]
 
 
 @pytest.mark.parametrize(
