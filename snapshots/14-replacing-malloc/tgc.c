@@ -1136,7 +1136,8 @@ static void tgc_note_free_cells(tgc_hand_t *hand, const tgc_slab_t *slab) {
   memset(hand->free, 0, sizeof hand->free);
   for (size_t i = 0; i < cells; i += 8) {
     uint64_t free = ~tgc_load_tags(slab->tags + i) & TGC_EIGHT(TGC_TAG_USED);
-    hand->free[i / 64] |= free * tgc_load_tags(weights) >> 56 << i % 64;
+    uint64_t eight_bits = (free * tgc_load_tags(weights)) >> 56;
+    hand->free[i / 64] |= eight_bits << (i % 64);
   }
   if (cells % 64) hand->free[cells / 64] &= (UINT64_C(1) << cells % 64) - 1;
   hand->word = 0;

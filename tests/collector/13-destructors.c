@@ -85,6 +85,31 @@ TEST("tgc_run waits for another thread's collection, then does its own") {
   CHECK(served == 3 && collections() == before + 4);
 }
 
+static void outrun_the_destructor(void) {
+  attach();
+  await(1);
+  for (int i = 0; i < 32; i++) {
+    CHECK_THAT(tgc_alloc(gc, MIB), "refused, when waiting would have done");
+    CHECK(tgc_get_stats(gc).heap_bytes <= (size_t)16 * MIB);
+  }
+  CHECK_THAT(team_step == 2, "it got past the limit with no collection");
+}
+
+TEST("a thread that reaches the heap limit waits for slow destructors") {
+  share();
+  CHECK(tgc_set_option(gc, TGC_OPT_HEAP_LIMIT, (size_t)16 * MIB) == 0);
+  doom_blocks();
+  pthread_t collector = spawn(collect_once);
+  await(1);
+  pthread_t runner = spawn(outrun_the_destructor);
+  while (tgc_get_stats(gc).used_bytes < (size_t)6 * MIB) nap();
+  for (int i = 0; i < 50; i++) nap();
+  reach(2);
+  join(collector);
+  join(runner);
+  tgc_check(gc);
+}
+
 static void be_unruly(void *block) {
   tgc_run(gc);
   check_chain(make_chain(3), 3);

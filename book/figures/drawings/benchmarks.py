@@ -117,7 +117,7 @@ def thread_speed(sources: Sources) -> Canvas:
         return Bar(label, ratio, number(ratio) if ratio else why_not, "new" * (name == ours))
 
     groups = {
-        word: [bar("chapter 13", ours, THREADED[threads], threads),
+        word: [bar("1 marker", ours, THREADED[threads], threads),
                bar("2 markers", ours, HELPED[threads], threads),
                *(bar(name, name, THREADED[threads], threads) for name in ("malloc", "mimalloc"))]
         for threads, word in ((2, "two"), (8, "eight"))
