@@ -118,7 +118,7 @@ typedef union {
 
     int shared; /* set before other threads come, so read without a lock */
 
-    size_t in_hand;     /* bytes that were free in the slabs that threads hold */
+    size_t in_hand;     /* bytes that were free in the slabs now held */
     size_t was_in_hand; /* and how many when the world last stopped */
 
     struct tgc_crew *crew; /* threads that help to mark, or NULL */

@@ -55,6 +55,7 @@ TEST("a hand deals each hole in a slab once, and nothing past its last cell") {
   }
 }
 
+#ifndef SANITIZED /* with red zones, nobody picks up a slab */
 enum { HOLDERS = 32 };
 static atomic_int holding;
 
@@ -86,5 +87,6 @@ TEST("memory is kept for threads' hands, but only while they need it") {
   tgc_run(gc);
   CHECK_THAT(heap_bytes() <= held / 2, "%zu bytes of %zu", heap_bytes(), held);
 }
+#endif
 
 #endif

@@ -91,7 +91,7 @@ def test_the_chart_of_threads_shows_chapter_13_and_what_was_not_measured(draw: A
     seconds = {"boehm-serial": 2.0, "13-h": 1.0, "14-i": 0.1, "malloc": 4.0}
     entries = [entry(name, "threads-2", time) for name, time in seconds.items()]
     assert rows(draw("thread-speed", *entries, entry("13-h", "threads-2-markers", 0.5)))[2:6] == [
-        "two | chapter 13 | 2.00", "2 markers | 4.00", "malloc | 0.50",
+        "two | 1 marker | 2.00", "2 markers | 4.00", "malloc | 0.50",
         "mimalloc | not measured"]
 
 

@@ -102,7 +102,7 @@ def test_unusable_library_is_explained(built, tmp_path, script, lib, complaint):
 def test_demo_collects_the_leaks_and_then_reports_them(tmp_path):
     said = make_examples(SNAPSHOTS[13], tmp_path, "demo", "CHAPTER=14", "CFLAGS=-O0").stdout
     collected = said.partition("$ ./tgc-run --log ./leaky")[2]
-    assert "\ntgc: #" in collected and f"\n{sum(range(200001))}\n" in collected
+    assert "\ntgc: #" in collected and f"\n{sum(range(250001))}\n" in collected
     assert re.search(r"\ntgc: leaky leaked [1-9]\d+ bytes", collected)
 
 
