@@ -2218,6 +2218,7 @@ static void tgc_scan_old(tgc_t *gc, uintptr_t low, uintptr_t high) {
   unsigned char *table = gc->young;
   for (uintptr_t at = low; at + sizeof(void *) <= high; at += TGC_ALIGNMENT) {
     if (!*tgc_young_at(table, (uintptr_t)tgc_peek(at))) continue;
+    if ((uintptr_t)tgc_peek(at) < TGC_SEGMENT) continue; /* a small number */
     tgc_scan(gc, at, at + sizeof(void *));
     if (gc->work_used >= 8192) tgc_blacken_together(gc);
   }

@@ -104,6 +104,22 @@ TEST_ON(metered, "old blocks cost an automatic collection less than tgc_run") {
   work_of(spend_two_budgets, 2 * full * 3 / 4);
   CHECK(list);
 }
+
+#if CHAPTER >= 12 && UINTPTR_MAX > UINT32_MAX
+static void spend_until_collected(void) {
+  size_t before = tgc_get_stats(gc).collections;
+  while (tgc_get_stats(gc).collections == before) churn(1000, 112);
+}
+
+/* The table of young slabs wraps round at each gigabyte. */
+TEST_ON(metered, "they do even if a young slab shares its entry with NULL") {
+  node_t *volatile list = make_old_list();
+  uint64_t full = work_of(run, UINT64_MAX);
+  CHECK(tgc_alloc_aligned(gc, (size_t)1024 * MIB, 16));
+  work_of(spend_until_collected, full * 3 / 4);
+  CHECK(list);
+}
+#endif
 #endif
 
 static size_t deaths;

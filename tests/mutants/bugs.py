@@ -62,6 +62,7 @@ BUGS = [Bug(*fields) for fields in [
     ("old-blocks-unscanned", "11-young", "tgc_heap_each_spared(gc, tgc_scan_old);", ";"),
     ("young-table-misses-slabs", "11-young",
      "gc->young && i < slab->cell_size;", "gc->young && i < TGC_SLAB;"),
+    ("null-looks-young", "11-young", "(uintptr_t)tgc_peek(at) < TGC_SEGMENT", "false"),
 
     # Destructors and weak references.
     ("one-pass-of-destructors", "06-stopping",
